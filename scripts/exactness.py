@@ -45,6 +45,8 @@ def _port(design: Design) -> Kept:
         except WJGLMError:
             return Kept()
     values = table[["statistic", "df2", "pvalue"]].to_numpy()
+    if np.isnan(values).any():
+        return Kept()
     return _kept(design, table["effect"].tolist(), values, warned=bool(caught))
 
 

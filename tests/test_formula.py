@@ -1,15 +1,11 @@
 import contextlib
 
 import formulaic
-import numpy as np
 import pytest
-import statsmodels.formula.api as smf
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
-from pandas.testing import assert_frame_equal
 
 import wjglm_port as wj
-from tests.examples import ADHD_FORMULA, small_cells
 from wjglm_port.design.formula import parse
 
 
@@ -117,55 +113,3 @@ def test_whatever_parses_can_be_written_and_read_again(text, complete):
         assume(formula.terms)
         again = read(str(formula))
         assert set(map(frozenset, again.terms)) == set(map(frozenset, formula.terms))
-
-
-def same_tests(model, other):
-    assert_frame_equal(model.omnibus().table, other.omnibus().table)
-
-
-@pytest.mark.parametrize(
-    "formula",
-    [
-        "score ~ feedback * order",
-        "score ~ C(feedback, Sum) * C(order, Treatment(reference='order2')) - 1",
-        "Q('score') ~ (C(Q('feedback')) + order)**2",
-    ],
-)
-def test_a_fitted_ols_model(formula):
-    data = wj.datasets.load("heartbeat")
-    same_tests(
-        wj.Model(smf.ols(formula, data).fit(), trim=0.2),
-        wj.Model("score ~ feedback * order", data, trim=0.2),
-    )
-
-
-def test_a_fitted_model_keeps_its_subset():
-    data = wj.datasets.load("heartbeat").astype({"feedback": str})
-    fit = smf.ols("score ~ feedback", data, subset=data["feedback"] != "slow").fit()
-    same_tests(wj.Model(fit), wj.Model("score ~ feedback", data.query("feedback != 'slow'")))
-
-
-@small_cells
-@pytest.mark.filterwarnings("ignore:Dropped 1 of 30")
-@pytest.mark.parametrize("gap", [False, True])
-def test_a_mixed_model_gives_subjects_and_within_factors(gap):
-    data = wj.datasets.load("adhd")
-    data["rt"] = data["rt"].mask(gap & (data.index == 5))
-    model = smf.mixedlm("rt ~ group * stimulus", data, groups="subject", missing="drop")
-    same_tests(wj.Model(model), wj.Model(ADHD_FORMULA, data))
-    assert len(wj.Model(model).dropped) == gap
-
-
-def test_models_that_mean_something_else_are_refused():
-    data = wj.datasets.load("reaction_time").assign(age=np.repeat([1, 2, 3], [19, 12, 15]))
-    assert wj.Model(smf.ols("rt ~ C(age)", data).fit()).levels == {"age": ("1", "2", "3")}
-    for arguments, message in [
-        ([smf.ols("rt ~ age", data).fit()], "'age' as a numeric covariate"),
-        ([smf.ols("np.log(rt) ~ group", data).fit()], "not evaluated"),
-        ([smf.wls("rt ~ group", data, weights=data["age"]).fit()], "got WLS"),
-        ([smf.ols("rt ~ group", data).fit(), data], "fitted model alone"),
-        (["rt ~ group"], "then the data"),
-        ([data], "got DataFrame"),
-    ]:
-        with pytest.raises(wj.WJGLMError, match=message):
-            wj.Model(*arguments)

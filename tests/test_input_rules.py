@@ -91,7 +91,7 @@ def test_too_few_cases(adhd):
 
 def test_a_singular_test_names_its_cause(adhd):
     with refused("for 'stimulus' is singular: there are too few subjects"):
-        omnibus_of(adhd.query("subject in (1, 2, 21, 22)"))
+        wj.Model(ADHD_FORMULA, adhd.query("subject in (1, 2, 21, 22)")).omnibus("stimulus")
     constant = adhd.assign(rt=adhd["rt"].mask(adhd["stimulus"] == "neutral", 7))
     with refused(
         r"constant cells \(group = adhd, stimulus = neutral; group = normal, stim.*lower trim"
@@ -259,7 +259,7 @@ def test_limits_of_size():
         wj.Model("y ~ g", many).pairwise()
     with refused("10,000,000 resamples of 6 rows pass the limit"):
         wj.Model("y ~ g", pd.DataFrame(many)[:8]).pairwise(bootstrap=10**7)
-    with refused("over 1,000 empty cells.*must be categorical"):
+    with refused("g, h, and i look like continuous covariates"):
         wj.Model("y ~ g * h * i", many | {"h": many["g"], "i": many["g"]})
     with refused("8,000 measures a subject"):
         wj.Model("y ~ (t | s)", {"y": 1.0, "t": np.arange(16000) // 2, "s": np.arange(16000) % 2})

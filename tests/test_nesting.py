@@ -68,6 +68,7 @@ def test_any_depth_with_each_level_averaging_the_next():
     check(wj.Model("y ~ a/b/c/d", data), y, nx, hypotheses)
 
 
+@pytest.mark.filterwarnings("ignore:With trim=0.1 nothing is trimmed")
 def test_nesting_crossed_with_another_factor():
     cells = [(*room, sex) for room in SCHOOLS for sex in "fm"]
     data, y, nx = scores(cells, ["school", "room", "sex"])

@@ -191,7 +191,9 @@ def test_satterthwaites_df_give_the_stated_coverage(standardizer):
 
 
 def test_scaling_without_winsorizing_warns():
-    model = wj.Model("y ~ g", {"g": [0] * 4 + [1] * 5, "y": [1, 2, 4, 8, 1, 3, 5, 6, 9]}, trim=0.2)
+    data = {"g": [0] * 4 + [1] * 5, "y": [1, 2, 4, 8, 1, 3, 5, 6, 9]}
+    with pytest.warns(wj.WJGLMWarning, match="nothing is trimmed in g = 0"):
+        model = wj.Model("y ~ g", data, trim=0.2)
     model.effect_sizes(standardizer={"g": 1}, interval="none")
     with pytest.warns(wj.WJGLMWarning, match="nothing is Winsorized in g = 0"):
         model.effect_sizes(interval="none")

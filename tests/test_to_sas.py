@@ -125,7 +125,7 @@ def test_standardizers(repeat, standardizer):
 
 @pytest.mark.parametrize("trim", [0, 0.2])
 def test_a_summary_table(repeat, trim):
-    cells = {"g": list("abc"), "n": [23, 22, 5], "mean": [59.7, 68, -3], "sd": [10.8, 19.1, 0.3]}
+    cells = {"g": list("abc"), "n": [23, 22, 9], "mean": [59.7, 68, -3], "sd": [10.8, 19.1, 0.3]}
     model = wj.Model.from_summary(cells, "g", trim=trim)
     assert "made up" in model.to_sas()
     for result in (None, model.pairwise(), model.effect_sizes(standardizer="pooled")):

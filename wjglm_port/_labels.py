@@ -13,7 +13,10 @@ _BLANKS = "\0\N{ZERO WIDTH SPACE}\N{ZERO WIDTH NO-BREAK SPACE}"
 
 def label(value: object) -> str:
     """Return `value` as text, without outer blanks. 2.0 is "2", and accents are composed."""
-    if isinstance(value, Real) and not isinstance(value, Integral):
+    # The plain types come first because a test for Real is slow, and a column has many values.
+    if type(value) is int:
+        return str(value)
+    if type(value) is float or (isinstance(value, Real) and not isinstance(value, Integral)):
         number = float(value)
         return str(int(number)) if number.is_integer() and abs(number) < 1e16 else str(value)
     return unicodedata.normalize("NFC", str(value)).strip().strip(_BLANKS).strip()
@@ -22,6 +25,8 @@ def label(value: object) -> str:
 def find(name: object, names: Sequence[str], kind: str, remedy: str = "") -> int:
     """Return the position of `name`: spelt exactly or, if only one fits, in another case."""
     wanted = label(name)
+    if names.count(wanted) == 1:
+        return names.index(wanted)
     fits = [i for i, other in enumerate(names) if other == wanted] or [
         i for i, other in enumerate(names) if other.casefold() == wanted.casefold()
     ]
@@ -52,6 +57,10 @@ def listed(items: Iterable[object], most: int = 6, separator: str = ", ") -> str
     texts = [str(item) for item in items]
     more = f"{separator}and {len(texts) - most:,} more" if len(texts) > most else ""
     return separator.join(texts[:most]) + more
+
+
+def in_words(names: Sequence[str]) -> str:
+    return " and ".join(names) if len(names) < 3 else f"{', '.join(names[:-1])}, and {names[-1]}"
 
 
 def counted(count: int, noun: str) -> str:

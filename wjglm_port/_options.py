@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+import shlex
 from collections.abc import Iterable
 
 from wjglm_port._errors import WJGLMError
@@ -29,6 +30,13 @@ def as_assignment(name: str, levels: Iterable[object] | None) -> str:
     """Write what `assignments` reads."""
     csv.writer(text := io.StringIO(), lineterminator="").writerow(levels or ())
     return f"{name}={text.getvalue()}" if levels else name
+
+
+def as_word(text: str) -> str:
+    """Quote for a shell. Prefer double quotes, which Windows understands too."""
+    if (quoted := shlex.quote(text)) == text or re.search(r'["$`\\!]', text):
+        return quoted
+    return f'"{text}"'
 
 
 def wide_factors(texts: Iterable[str] | None) -> dict[str, list[str] | None]:

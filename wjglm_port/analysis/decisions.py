@@ -1,11 +1,14 @@
 """Decide which members of a family are significant."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import compress
 
 import numpy as np
 from scipy.special import fdtrc, stdtrit
 
 from wjglm_port._arguments import Flags, Floats
+from wjglm_port._labels import listed
 from wjglm_port.analysis.adjust import ADJUSTMENTS
 from wjglm_port.analysis.inference import refer_to
 from wjglm_port.core._family import proportion_reaching
@@ -51,6 +54,20 @@ def are_simultaneous(adjust: str, members: int) -> bool:
 
 def rejects(pvalue: Floats | float, alpha: float) -> Flags:
     return np.asarray(pvalue) <= alpha * (1 + 1e-12)  # In floats, 3 * (10/100) is over .3.
+
+
+def exceeds(fstat: Floats, critical: Floats) -> Flags:
+    """Tell whether a statistic is past its critical value, so its interval excludes the null."""
+    return fstat > tie_ceiling(critical)
+
+
+def note_on_disagreement(labels: Sequence[str], differ: Flags, what: str) -> list[str]:
+    names = listed(compress(labels, differ), 6, "; ")
+    note = (
+        f"For {names}, {what} disagree, because the statistic is at the very edge of the resampled "
+        "tail. Take it as borderline; more resamples settle it, unless scores are much tied."
+    )
+    return [note] if names else []
 
 
 def _adjusted(

@@ -1,6 +1,8 @@
 """Standardized contrasts and their intervals, after Keselman et al. (2008)."""
 
+from collections.abc import Sequence
 from dataclasses import replace
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -10,8 +12,8 @@ from wjglm_port._errors import WJGLMError, warn
 from wjglm_port._labels import listed
 from wjglm_port.analysis import standardizers
 from wjglm_port.analysis.families import interval_note
-from wjglm_port.analysis.inference import observe
-from wjglm_port.analysis.noncentral import contrast_limits
+from wjglm_port.analysis.gaps import Gaps
+from wjglm_port.analysis.noncentral import noncentral_intervals
 from wjglm_port.analysis.resampling import Bootstrap
 from wjglm_port.analysis.result import Question, Resampled, Result, assemble
 from wjglm_port.analysis.sample import Sample
@@ -43,13 +45,13 @@ def effect_sizes(
     standardizer = standardizers.choose(sample, r, stated, effects.slices[0])
     multp = _scale_factor(sample, standardizer, scale)
 
-    divisor = standardizer.of(sample.estimates)
-    if not divisor.all():
-        row = int(np.argmin(divisor))
-        raise WJGLMError(
-            f"The standardizer for {labels[row]!r} ({standardizer.names[row]}) is 0, because the "
-            "scores are constant. Choose another, or trim less if trimming made them so."
-        )
+    gaps = Gaps(names, _zero_standardizers(sample, standardizer, names))
+    columns: dict[str, Any] = {"contrast": labels}
+    if len(responses) > 1:
+        columns["response"] = responses * len(hypotheses.labels)
+    divided_by, standardizer = standardizer.names, standardizer.only(gaps.kept)
+    rows = replace(hypotheses, labels=[names[i] for i in gaps.kept], r=r[gaps.kept, None])
+    r, divisor = r[gaps.kept], standardizer.of(sample.estimates)
     effect = standardize(multp, r, sample.estimates.muhat, divisor).effsz
 
     alpha_each = alpha / len(r) if adjust == "bonferroni" else alpha
@@ -60,20 +62,20 @@ def effect_sizes(
         values, singular = _resample(sample, r, standardizer, multp, bootstrap)
         bootstrap.check_tail(alpha_each / 2)
         limits = values.T[np.subtract(interval_ranks(bootstrap.resamples, alpha_each), 1)]
-        resampled = Resampled("effect size", names, values, effect, limits.T)
+        if singular:
+            _warn_of_singular(rows.labels, limits, singular, bootstrap.resamples)
+        resampled = Resampled("effect size", rows.labels, values, effect, limits.T)
         methods = [f"Limits are percentiles of {bootstrap}."]
     elif interval == "noncentral":
-        welch_df = observe(sample, replace(hypotheses, labels=labels, r=r[:, None])).statistic.df2
-        limits = multp * contrast_limits(sample, r, standardizer, welch_df, alpha_each) / divisor
-        kind = "Welch's t" if standardizer.kind == "none" else "the noncentral t"
-        methods = [f"Limits are from {kind} distribution, and assume normal data."]
+        limits, methods = noncentral_intervals(sample, rows, standardizer, alpha_each)
+        limits = multp * limits / divisor
 
-    columns: dict[str, Any] = {"contrast": labels}
-    if len(responses) > 1:
-        columns["response"] = responses * len(hypotheses.labels)
-    columns |= {"effect_size": effect, "ci_low": limits[0], "ci_high": limits[1]}
+    for name, column in zip(("effect_size", "ci_low", "ci_high"), (effect, *limits), strict=True):
+        columns[name] = gaps.fill(column)
     notes = [
         *effects.notes([hypotheses.factors]),
+        *standardizers.note_on_namesake(sample.layout, stated),
+        *gaps.notes("effect size"),
         *([f"Scaled by {multp:.3f}, the Winsorized SD of a standard normal."] * (multp != 1)),
         *methods,
         *([interval_note(len(r), simultaneous, alpha)] if methods else []),
@@ -82,15 +84,42 @@ def effect_sizes(
     return assemble(
         sample,
         f"Effect sizes of {sample.location}",
-        columns | {"standardizer": standardizer.names},
+        columns | {"standardizer": divided_by},
         notes,
         settings | {"standardizer": standardizer.kind, "scale_factor": multp, "interval": interval},
         resampling=bootstrap,
         singular=singular,
         simultaneous=simultaneous,
         resampled=resampled,
-        question=Question(sample, names, list(r[:, None]), standardizer=standardizer.weights),
+        question=Question(sample, rows.labels, list(rows.r), standardizer=standardizer.weights),
+        gaps=gaps,
     )
+
+
+def _zero_standardizers(
+    sample: Sample, standardizer: Standardizer, names: list[str]
+) -> dict[int, str]:
+    other = (
+        "--standardizer root-mean-variance" if standardizer.kind == "cell" else "a cell that varies"
+    )
+    return {
+        i: f"The standardizer for {names[i]!r} ({standardizer.names[i]}) is 0, because the scores "
+        f"are constant. Choose another, such as {other}{', or trim less' * bool(sample.trim)}."
+        for i in np.flatnonzero(standardizer.of(sample.estimates) == 0).tolist()
+    }
+
+
+def _warn_of_singular(labels: Sequence[str], limits: Floats, count: int, resamples: int) -> None:
+    message = (
+        f"{count:,} of {resamples:,} bootstrap resamples had a standardizer of 0. Their effect "
+        "size counts as infinite, or as 0 where the contrast is 0 too."
+    )
+    if infinite := listed(compress(labels, map(any, np.isinf(limits).T)), 6, "; "):
+        message += (
+            f" So a limit is infinite for {infinite}. For finite limits use --interval noncentral "
+            "(interval=), which assumes normal data."
+        )
+    warn(message)
 
 
 def _interval(sample: Sample, interval: str | None, bootstrap: Bootstrap | None) -> str:
@@ -133,10 +162,5 @@ def _resample(
         return effect.effsz.T
 
     values = bootstrap.run(sample, effects, len(r), r.size, centre=False)
-    if singular:
-        warn(
-            f"{singular:,} of {bootstrap.resamples:,} bootstrap resamples had a standardizer of 0. "
-            "Their effect size counts as infinite, or as 0 where the contrast is 0 too."
-        )
     values.sort(axis=1)
     return values, singular

@@ -1,7 +1,8 @@
 """Test hypotheses on a sample and on its resamples: what omnibus tests and families share."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import compress
 
 import numpy as np
 from scipy.special import fdtrc
@@ -9,23 +10,25 @@ from scipy.special import fdtrc
 from wjglm_port._arguments import Floats
 from wjglm_port._errors import WJGLMError, warn
 from wjglm_port._labels import listed
+from wjglm_port.analysis.gaps import Gaps, UndefinedError
 from wjglm_port.analysis.resampling import Bootstrap
 from wjglm_port.analysis.sample import Sample
 from wjglm_port.core._family import critical_rank, proportion_reaching
-from wjglm_port.core._hypothesis import Wording, check_conditioning, stable_members
+from wjglm_port.core._hypothesis import Wording, check_conditioning, check_subjects, stable_members
 from wjglm_port.core._packing import Packed, pack
 from wjglm_port.core._resampling import Estimates
 from wjglm_port.core.testmod import Statistic, family_tests, testmod
 from wjglm_port.design.effects import Hypotheses
 
-SUBJECTS_PER_CONTRAST = 4  # Villacorta (2017): four or five times the measures less one
-
 
 @dataclass(frozen=True, eq=False)
 class Tested:
+    """The members of a family that could be tested. `gaps` has the others."""
+
     hypotheses: Hypotheses
     packed: Packed
     statistic: Statistic
+    gaps: Gaps
 
     @property
     def pvalue(self) -> Floats:
@@ -33,24 +36,41 @@ class Tested:
 
 
 def observe(sample: Sample, hypotheses: Hypotheses, null: Floats | None = None) -> Tested:
-    """Test ``r @ mu = null`` for each member, refusing what cannot be tested."""
-    r, muhat, covariances = hypotheses.r, sample.estimates.muhat, sample.estimates.covariances
-    members = stable_members(r, sample.spread)
-    statistic = testmod(covariances, muhat, members, sample.df)
+    """Test ``r @ mu = null`` for each member that can be tested; refuse if none can."""
+    nx, muhat, covariances = sample.layout.nx, sample.estimates.muhat, sample.estimates.covariances
+    labels, r = hypotheses.labels, hypotheses.r
     words = Wording(
-        matrix=lambda i: f"The covariance matrix for {hypotheses.labels[i]!r}",
+        matrix=lambda i: f"The covariance matrix for {labels[i]!r}",
         cell=sample.layout.cell_name,
         columns="measures",
         per="trim",
     )
-    check_conditioning(statistic, r, sample.layout.nx, muhat, covariances, words)
+    gaps = Gaps(labels, check_subjects(r, nx, words))
+    members = stable_members(r, sample.spread)
+    statistic = testmod(covariances, muhat, members, sample.df)
+    singular = check_conditioning(statistic, r, nx, muhat, covariances, words)
+    if (gaps := Gaps(labels, {**singular, **gaps.reasons})).reasons:
+        r, members = r[gaps.kept], members[gaps.kept]
+        hypotheses = replace(hypotheses, labels=[labels[i] for i in gaps.kept], r=r)
+        statistic = testmod(covariances, muhat, members, sample.df)
     if null is not None:
         # A contrast has a row per response, on cells of its own, so its rows are orthogonal.
-        shift = np.sum(r * (null / np.sum(r**2, axis=-1))[..., None], axis=-2)
+        shift = np.sum(r * (null[gaps.kept] / np.sum(r**2, axis=-1))[..., None], axis=-2)
         statistic = testmod(covariances, muhat - shift, members, sample.df)
         if statistic.singular.any():
             raise WJGLMError("null is so large that the data vanish beside it. Check its units.")
-    return Tested(hypotheses, pack(members, len(sample.df)), statistic)
+    return Tested(hypotheses, pack(members, len(sample.df)), statistic, gaps)
+
+
+def observe_each(sample: Sample, hypotheses: Sequence[Hypotheses]) -> tuple[list[Tested], Gaps]:
+    """Test those of several single hypotheses that can be tested; refuse if none can."""
+    tested, reasons = [], {}
+    for i, each in enumerate(hypotheses):
+        try:
+            tested.append(observe(sample, each))
+        except UndefinedError as error:
+            reasons[i] = str(error)
+    return tested, Gaps([each.labels[0] for each in hypotheses], reasons)
 
 
 def estimates_and_errors(sample: Sample, r: Floats) -> tuple[Floats, Floats]:
@@ -65,24 +85,6 @@ def variance_by_group(sample: Sample, r: Floats) -> Floats:
     return parts.clip(min=0)
 
 
-def warn_of_small_cells(sample: Sample, families: Sequence[Hypotheses]) -> None:
-    nx, short = sample.layout.nx, []
-    for family in families:
-        advised = SUBJECTS_PER_CONTRAST * family.repeated
-        tested = np.flatnonzero(family.r.any(axis=(0, 1)).reshape(len(nx), -1).any(axis=1))
-        if nx[smallest := tested[np.argmin(nx[tested])]] < advised:
-            short += [(advised, smallest, label) for label in family.labels]
-    if short:
-        advised, group, _ = max(short)
-        warn(
-            f"The smallest cell ({sample.layout.group_name(group)}) has {nx[group]} subjects, and "
-            f"at least {advised} are advised for the repeated-measures test of "
-            f"{listed(label for *_, label in short)}: {SUBJECTS_PER_CONTRAST} for each "
-            "within-subjects contrast. With fewer it can reject too often, though less so with "
-            "trimming."
-        )
-
-
 def null_distributions(
     sample: Sample, families: Sequence[Tested], bootstrap: Bootstrap
 ) -> tuple[Floats, int]:
@@ -93,20 +95,30 @@ def null_distributions(
         tests = [family_tests(blocks, muhat, family.packed, sample.df) for family in families]
         return np.concatenate([test.fstat for test in tests])
 
-    labels = [label for family in families for label in family.hypotheses.labels]
+    rows = sum(len(family.hypotheses.labels) for family in families)
     work = max(family.packed.work for family in families)
-    values = bootstrap.run(sample, statistics, len(labels), work, centre=True)
-    singular = np.isinf(values)
-    if count := int(singular.any(axis=0).sum()):
-        each = (
-            f"{n:,} for {name}" for name, n in zip(labels, singular.sum(axis=1), strict=True) if n
+    values = bootstrap.run(sample, statistics, rows, work, centre=True)
+    return values, int(np.isinf(values).any(axis=0).sum())
+
+
+def warn_of_singular_resamples(
+    labels: Sequence[str], distributions: Floats, count: int, critical: Floats, remedy: str = ""
+) -> None:
+    if not count:
+        return
+    counts = np.isinf(distributions).sum(axis=1)
+    each = (f"{n:,} for {name}" for name, n in zip(labels, counts, strict=True) if n)
+    message = (
+        f"{count:,} of {distributions.shape[1]:,} bootstrap resamples had a singular covariance "
+        f"matrix ({listed(each, 6, '; ')}). They count as exceeding any value, which raises "
+        "p-values. Small groups, tied scores and heavy trimming make them more frequent."
+    )
+    if infinite := listed(compress(labels, np.isinf(critical)), 6, "; "):
+        message += (
+            f" For {infinite} the critical value is infinite: nothing can be significant, and an "
+            f"interval has no limits. Leave out the bootstrap, to use the F distribution.{remedy}"
         )
-        warn(
-            f"{count:,} of {bootstrap.resamples:,} bootstrap resamples had a singular covariance "
-            f"matrix ({listed(each, 6, '; ')}). They count as exceeding any value, which raises "
-            "p-values. Small groups, tied scores and heavy trimming make them more frequent."
-        )
-    return values, count
+    warn(message)
 
 
 def refer_to(distributions: Floats, fstat: Floats, alpha: float) -> tuple[Floats, Floats]:

@@ -1,17 +1,30 @@
 """From a user's data and a design to a sample."""
 
 import os
-from collections.abc import Mapping
+import warnings
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import replace
 from typing import Any, TypeAlias
 
 import pandas as pd
 
 from wjglm_port._arguments import one_of
+from wjglm_port._errors import WJGLMError, WJGLMWarning
 from wjglm_port._labels import as_list
 from wjglm_port.analysis.sample import Sample, from_scores, from_summary
 from wjglm_port.design.cells import Wide, arrange
 from wjglm_port.design.columns import Columns
-from wjglm_port.design.formula import Formula, factorial, parse
+from wjglm_port.design.crossing import CellsError
+from wjglm_port.design.formula import Formula, factorial
+from wjglm_port.design.layout import Layout
+from wjglm_port.design.mistakes import (
+    parse_long,
+    real_cause,
+    smaller_design,
+    unnamed_subjects,
+    without,
+)
 from wjglm_port.design.summary import arrange_summary
 from wjglm_port.design.wide import Levels, parse_wide
 from wjglm_port.files.tables import read_numbered
@@ -38,7 +51,19 @@ def sample_of(
     columns: Columns, formula: Formula, trim: float, missing: str, wide: Wide | None = None
 ) -> Sample:
     missing = one_of("missing", missing, ["drop", "raise"])
-    return from_scores(*arrange(columns, formula, missing, wide), trim)
+    stated = formula
+    if wide:  # as the command takes it
+        across = [factor.name for factor in wide.factors]
+        stated = replace(without(formula, across), responses=wide.columns)
+    with _blaming_the_cause(columns, stated, lambda other: arrange(columns, other, "drop")[0]):
+        layout, y = arrange(columns, formula, missing, wide)
+    notes = (*layout.notes, *unnamed_subjects(columns, stated))
+    return from_scores(replace(layout, notes=notes), y, trim)
+
+
+def sample_of_summary(columns: Columns, formula: Formula, n: str, sd: str, trim: float) -> Sample:
+    with _blaming_the_cause(columns, formula, lambda x: arrange_summary(columns, x, n, sd)[0]):
+        return from_summary(*arrange_summary(columns, formula, n, sd), trim)
 
 
 def sample_by_formula(
@@ -46,8 +71,27 @@ def sample_by_formula(
 ) -> Sample:
     """Take long, wide or summary data by a formula, as the command and claims files do."""
     formula, wide = (
-        parse_wide(text, columns, within) if within else (parse(text, columns.find), None)
+        parse_wide(text, columns, within) if within else (parse_long(text, columns), None)
     )
     if summary:
-        return from_summary(*arrange_summary(columns, formula, "n", "sd"), trim)
+        return sample_of_summary(columns, formula, "n", "sd", trim)
     return sample_of(columns, formula, trim, missing, wide)
+
+
+@contextmanager
+def _blaming_the_cause(
+    columns: Columns, formula: Formula, lay_out: Callable[[Formula], Layout]
+) -> Iterator[None]:
+    def works(other: Formula) -> bool:
+        try:
+            layout = lay_out(other)
+        except WJGLMError:
+            return False
+        return bool(len(layout.dropped) < layout.nx.sum())
+
+    try:
+        yield
+    except CellsError as error:
+        with warnings.catch_warnings(action="ignore", category=WJGLMWarning):
+            cause = real_cause(columns, formula, works)
+            raise WJGLMError(cause or f"{error}{smaller_design(formula, works)}") from None

@@ -12,18 +12,25 @@ from wjglm_port._labels import as_list, label
 from wjglm_port.analysis.describe import describe, describe_margins
 from wjglm_port.analysis.effect_sizes import effect_sizes
 from wjglm_port.analysis.families import family
-from wjglm_port.analysis.loading import Data, by_roles, columns_of, sample_by_formula, sample_of
+from wjglm_port.analysis.loading import (
+    Data,
+    by_roles,
+    columns_of,
+    sample_by_formula,
+    sample_of,
+    sample_of_summary,
+)
 from wjglm_port.analysis.omnibus import omnibus
 from wjglm_port.analysis.resampling import Bootstrap, Permutations, Rng
 from wjglm_port.analysis.result import Result
-from wjglm_port.analysis.sample import Sample, from_scores, from_summary
+from wjglm_port.analysis.sample import Sample, from_scores, warn_if_untrimmed
 from wjglm_port.analysis.to_sas.script import to_sas
 from wjglm_port.analysis.wald import DEFAULT_PERMUTATIONS, wald
 from wjglm_port.design.columns import Columns
 from wjglm_port.design.effects import At, Effect, Effects
 from wjglm_port.design.fitted import from_statsmodels
-from wjglm_port.design.formula import factorial, parse
-from wjglm_port.design.summary import arrange_summary
+from wjglm_port.design.formula import factorial
+from wjglm_port.design.mistakes import parse_long
 from wjglm_port.design.weights import Contrasts
 from wjglm_port.design.wide import from_arguments
 from wjglm_port.files.tables import read_numbered
@@ -93,7 +100,7 @@ class Model:
     ) -> None:
         if isinstance(formula, str) and data is not None:
             columns = columns_of(data)
-            parsed = parse(formula, columns.find)
+            parsed = parse_long(formula, columns)
         elif isinstance(formula, str) or data is not None:
             raise WJGLMError("Give a formula as text and then the data, or a fitted model alone.")
         else:
@@ -150,8 +157,9 @@ class Model:
             The columns, one per within-subjects cell. A dict gives them for each response.
         within : str, dict or list of str
             A name for the factor whose levels are the columns. A dict gives one or more factors
-            with their levels, the last running fastest along `measures`. In a list, the last
-            name is that of the columns' factor, and the others are columns that run down rows.
+            with their levels. Columns whose names spell their levels are matched by name; others
+            are taken in order, the last factor running fastest. In a list, the last name is that
+            of the columns' factor, and the others are columns that run down rows.
         between : str or list of str, optional
         subject : str, optional
             The column of subject ids, by which subjects are then sorted and named.
@@ -212,7 +220,7 @@ class Model:
         columns = columns_of(cells)
         factors, outer = columns.find_nested(between)
         formula = factorial([columns.find(mean)], factors, as_list(within), outer=outer)
-        return cls._of(from_summary(*arrange_summary(columns, formula, n, sd), trim), weighted)
+        return cls._of(sample_of_summary(columns, formula, n, sd, trim), weighted)
 
     @classmethod
     def from_file(
@@ -234,7 +242,7 @@ class Model:
         ----------
         within : str or dict, optional
             For a wide file: the factor whose levels are the columns in ``cbind(...)``. A dict gives
-            one or more factors with their levels, the last running fastest.
+            one or more factors with their levels, as in `from_wide`.
         levels : dict, optional
             For some factors, the levels that come first.
         summary : bool
@@ -317,6 +325,7 @@ class Model:
         at : dict, optional
             Test simple effects: hold other factors at a level, or at each level of a list, as
             in ``{"sex": "male"}``. Factors that are neither tested nor held are averaged over.
+            The p-values are not adjusted for the number of rows.
         bootstrap : int, optional
             The number of resamples. By default p-values come from the F distribution.
         rng : None, int, numpy.random.Generator, SasStream or RStream
@@ -546,6 +555,7 @@ class Model:
         return model
 
     def _hold(self, sample: Sample, weighted: bool) -> None:
+        warn_if_untrimmed(sample)
         self._sample = sample
         self._weighted = switch("weighted", weighted, "or True, for weighted means")
 

@@ -4,7 +4,14 @@ from typing import Any
 
 import numpy as np
 
-from wjglm_port.analysis.inference import null_distributions, observe, refer_to, warn_of_small_cells
+from wjglm_port.analysis.cautions import warn_of_liberal_f, warn_of_small_cells
+from wjglm_port.analysis.decisions import exceeds, note_on_disagreement, rejects
+from wjglm_port.analysis.inference import (
+    null_distributions,
+    observe_each,
+    refer_to,
+    warn_of_singular_resamples,
+)
 from wjglm_port.analysis.resampling import Bootstrap
 from wjglm_port.analysis.result import Question, Resampled, Result, assemble
 from wjglm_port.analysis.sample import Sample
@@ -19,32 +26,44 @@ def omnibus(
     alpha: float,
 ) -> Result:
     terms = effects.terms() if effect is None else [effects.factors(effect)]
-    tested = [observe(sample, each) for term in terms for each in effects.omnibus(term)]
-    warn_of_small_cells(sample, [test.hypotheses for test in tested])
+    hypotheses = [each for term in terms for each in effects.omnibus(term)]
+    tested, gaps = observe_each(sample, hypotheses)
+    kept = [test.hypotheses for test in tested]
+    warn_of_small_cells(sample, kept)
+    labels = [each.labels[0] for each in kept]
     fstat = np.concatenate([test.statistic.fstat for test in tested])
-    labels = [label for test in tested for label in test.hypotheses.labels]
     columns: dict[str, Any] = {
-        "effect": labels,
-        "statistic": fstat,
-        "df1": [test.statistic.df1 for test in tested for _ in test.hypotheses.labels],
-        "df2": np.concatenate([test.statistic.df2 for test in tested]),
-        "pvalue": np.concatenate([test.pvalue for test in tested]),
+        "effect": gaps.labels,
+        "statistic": gaps.fill(fstat),
+        "df1": [each.r.shape[1] for each in hypotheses],
+        "df2": gaps.fill([test.statistic.df2[0] for test in tested]),
+        "pvalue": gaps.fill([test.pvalue[0] for test in tested]),
     }
-    note, singular, resampled = "p is from the F distribution.", 0, None
+    notes = [*sample.note_on_responses, *effects.notes_on_tests(terms), *gaps.notes("test")]
+    singular, resampled = 0, None
     if bootstrap:
         distributions, singular = null_distributions(sample, tested, bootstrap)
         bootstrap.check_tail(alpha)
-        columns["pvalue"], columns["critical_value"] = refer_to(distributions, fstat, alpha)
-        resampled = Resampled("F", labels, distributions, fstat, columns["critical_value"][:, None])
-        note = f"p is from {bootstrap}; critical F is at {alpha:g}."
+        pvalue, critical = refer_to(distributions, fstat, alpha)
+        warn_of_singular_resamples(labels, distributions, singular, critical)
+        columns |= {"pvalue": gaps.fill(pvalue), "critical_value": gaps.fill(critical)}
+        resampled = Resampled("F", labels, distributions, fstat, critical[:, None])
+        notes.append(f"p is from {bootstrap}; critical F is at {alpha:g}.")
+        differ = exceeds(fstat, critical) != rejects(pvalue, alpha)
+        notes += note_on_disagreement(labels, differ, "p and critical F")
+    else:
+        notes += ["p is from the F distribution.", *warn_of_liberal_f(sample, kept)]
+    if len(effects.slices) > 1:
+        notes.append(f"p is not adjusted for the number of tests, {len(tested):,}.")
     return assemble(
         sample,
         f"Welch-James tests of {sample.location}",
         columns,
-        [*effects.notes(terms), note],
+        notes,
         {"weighted": effects.weighted, "alpha": alpha},
         resampling=bootstrap,
         singular=singular,
         resampled=resampled,
-        question=Question(sample, labels, [r for test in tested for r in test.hypotheses.r]),
+        question=Question(sample, labels, [each.r[0] for each in kept]),
+        gaps=gaps,
     )

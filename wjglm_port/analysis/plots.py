@@ -69,13 +69,20 @@ def plot_forest(result: Result, ax: Axes | None) -> Axes:
     if result.simultaneous is not None:
         kind = "simultaneous " if result.simultaneous and len(table) > 1 else ""
         quantity += f" with {level(settings['alpha'])} {kind}interval"
+    tested = ~table.index.isin(result._undefined)
+    labels, null = table["contrast"], np.zeros(len(table))
+    if "response" in table:
+        labels += ", " + table["response"]
+    if question.nulls is not None:
+        null = np.where(tested, 0, np.nan)
+        null[tested] = question.nulls[:, 0]
     forest = Forest(
         title=[result._title, result._origin],
         quantity=quantity,
-        labels=question.labels,
-        estimate=table["effect_size" if sized else "estimate"].to_numpy(),
+        labels=list(labels.where(tested, labels + " (undefined)")),
+        estimate=table["effect_size" if sized else "estimate"].where(tested).to_numpy(),
         limits=table[["ci_low", "ci_high"]].to_numpy().T,
-        null=np.zeros(len(table)) if question.nulls is None else question.nulls[:, 0],
+        null=null,
         significant=None if sized else table["significant"].to_numpy(),
     )
     return draw_forest(forest, ax)
@@ -90,6 +97,9 @@ def plot_distribution(result: Result, row: str | None, ax: Axes | None) -> Axes:
     if row is None and result.settings.get("adjust") == "max" and len(labels) > 1:
         rows, name = list(range(len(labels))), f"all {len(labels):,} contrasts"
     else:
+        if row is not None and row not in labels:
+            for reason in (x for x in result._undefined.values() if repr(row) in x):
+                raise WJGLMError(f"That row has no resamples. {reason}")
         rows = [_choose(row, labels, "row")]
         name = labels[rows[0]]
     distribution = Distribution(

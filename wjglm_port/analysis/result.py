@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from wjglm_port._arguments import Floats
+from wjglm_port.analysis.gaps import Gaps
 from wjglm_port.analysis.resampling import Resampling
 from wjglm_port.analysis.sample import Sample
 from wjglm_port.display import numbers, tables
@@ -19,7 +20,7 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False)
 class Question:
-    """What was asked of a sample: for each row of the table, its label and its rows of R."""
+    """What was asked of a sample: for each row that has values, its label and its rows of R."""
 
     sample: Sample
     labels: Sequence[str]
@@ -30,7 +31,7 @@ class Question:
 
 @dataclass(frozen=True, eq=False)
 class Resampled:
-    """For each row of the table: its sorted resampled values, and what they are compared with."""
+    """For each row that has values: its sorted resamples, and what they are compared with."""
 
     quantity: str
     labels: Sequence[str]
@@ -46,7 +47,8 @@ class Result:
     Attributes
     ----------
     table : pandas.DataFrame
-        The numbers at full precision. Each access gives a new copy.
+        The numbers at full precision. Each access gives a new copy. A row that the data leave
+        undefined has NaN, and a note says why.
     notes : tuple of str
         The lines printed below the table.
     settings : dict
@@ -69,6 +71,8 @@ class Result:
     _origin: str  # the resamples, in words
     _resampled: Resampled | None = None
     _question: Question | None = None
+    _undefined: Mapping[int, str]  # rows without values, and why
+    _zero_bound: int  # An adjusted p of 0 is under so many of the resamples.
 
     @property
     def table(self) -> pd.DataFrame:
@@ -113,9 +117,14 @@ class Result:
     def _heading(self) -> str:
         return f"{self._title}: {self._settings['formula']}"
 
+    def _among_defined(self, row: int) -> int:
+        """Return where a row of the table stands in the question and the resamples."""
+        return row - sum(other < row for other in self._undefined)
+
     def _rounded(self) -> list[tables.Column]:
         settings = self._settings
-        return numbers.rounded(self._table, settings.get("bootstrap"), settings.get("permutations"))
+        counts = settings.get("bootstrap"), settings.get("permutations"), self._zero_bound
+        return numbers.rounded(self._table, *counts)
 
 
 def assemble(
@@ -130,6 +139,8 @@ def assemble(
     simultaneous: bool | None = None,
     resampled: Resampled | None = None,
     question: Question | None = None,
+    gaps: Gaps | None = None,
+    zero_bound: int = 1,
 ) -> Result:
     """Put what every result says around the parts that one question supplies."""
     settings = {"formula": str(sample.layout.formula), "trim": sample.trim, **settings}
@@ -149,6 +160,8 @@ def assemble(
         _origin=str(resampling or ""),
         _resampled=resampled,
         _question=question,
+        _undefined=gaps.reasons if gaps else {},
+        _zero_bound=zero_bound,
     )
 
 

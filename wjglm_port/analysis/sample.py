@@ -1,18 +1,22 @@
 """A design with its estimates: what every question starts from."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
 
 from wjglm_port._arguments import Floats, Integers, trim_proportion
-from wjglm_port._errors import WJGLMError
-from wjglm_port._labels import counted, listed
+from wjglm_port._errors import WJGLMError, warn
+from wjglm_port._labels import counted, in_words, listed
 from wjglm_port.core._hypothesis import cell_ranges
 from wjglm_port.core._precision import standard_errors
 from wjglm_port.core._resampling import Estimates, estimate
 from wjglm_port.core.mnmod import trimmed_count
 from wjglm_port.core.sigmod import from_products
 from wjglm_port.design.layout import Layout
+from wjglm_port.design.mistakes import as_wide
+
+_MOST_NAMED = 12  # responses, in a formula that a note suggests
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +39,25 @@ class Sample:
         return f"{self.trim * 100:g}% trimmed means" if self.trim else "means"
 
     @property
+    def untrimmed(self) -> list[int]:
+        """The groups that are too small to lose a score, although trimming was asked for."""
+        return np.flatnonzero(self.df + 1 == self.layout.nx).tolist() if self.trim else []
+
+    @property
+    def note_on_responses(self) -> list[str]:
+        """Say that a test is multivariate, since repeated measures are written the same way."""
+        formula = self.layout.formula
+        if len(formula.responses) == 1:
+            return []
+        few = len(formula.responses) <= _MOST_NAMED
+        names = in_words(formula.responses) if few else f"{len(formula.responses):,} responses"
+        note = f"Each test is multivariate: of {names} jointly."
+        if not formula.within:
+            how = as_wide(formula) if few else "--within time"
+            note += f" If these are repeated measures of one response, write {how}."
+        return [note]
+
+    @property
     def notes(self) -> list[str]:
         layout = self.layout
         sizes = " to ".join(f"{n:,}" for n in sorted({layout.nx.min(), layout.nx.max()}))
@@ -43,9 +66,33 @@ class Sample:
         notes = [f"{counted(layout.nx.sum(), 'subject')}{groups}{origin}."]
         for inner, outer in layout.formula.outer.items():
             notes.append(f"{inner} is nested in {' and '.join(outer)}.")
+        notes += layout.notes
+        if self.untrimmed:
+            notes.append(f"Nothing is trimmed in {_groups(self)}.")
         if layout.dropped:
             notes.append(f"Dropped for missing data: {listed(layout.dropped, 3, '; ')}.")
         return notes
+
+
+def warn_if_untrimmed(sample: Sample) -> None:
+    if sample.untrimmed:
+        n = int(sample.layout.nx.min())
+        enough = math.ceil(100 / n) / 100 if n <= 100 else math.ceil(1e6 / n) / 1e6
+        remedy = (
+            f"Trim {enough:g} or more to cut a score from each tail, or 0" if n > 3 else "Trim 0"
+        )
+        if sample.y is None:  # The table's means are what they are.
+            remedy = "Check the sizes, which are those before trimming, or give trim 0"
+        warn(
+            f"With trim={sample.trim:g} nothing is trimmed in {_groups(sample)}: {sample.trim:.3g} "
+            f"of {n} scores is under one, so these are plain means. {remedy}."
+        )
+
+
+def _groups(sample: Sample) -> str:
+    if len(sample.untrimmed) == len(sample.df) > 1:
+        return "any group"
+    return listed(map(sample.layout.group_name, sample.untrimmed), 6, "; ")
 
 
 def from_scores(layout: Layout, y: Floats, trim: float) -> Sample:
@@ -69,11 +116,6 @@ def from_estimates(layout: Layout, muhat: Floats, blocks: Floats, trim: float) -
 
 def _effective_df(layout: Layout, trim: float) -> Integers:
     kept: Integers = np.array([n - 2 * trimmed_count(n, trim) for n in layout.nx.tolist()])
-    if single := np.flatnonzero(layout.nx < 2).tolist():
-        raise WJGLMError(
-            f"There is only 1 subject in {listed(map(layout.group_name, single), 6, '; ')}. Every "
-            "cell needs 2. Check the labels' spelling, and that no factor is a continuous variable."
-        )
     if kept.min() < 2:
         group = int(np.argmin(kept))
         raise WJGLMError(

@@ -6,9 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from wjglm_port._arguments import Floats
+from wjglm_port._arguments import Floats, Integers
 from wjglm_port._errors import WJGLMError
 from wjglm_port._labels import label, listed
+from wjglm_port._options import as_word
 from wjglm_port.analysis.sample import Sample
 from wjglm_port.core._resampling import Estimates
 from wjglm_port.core.wjeffsz import cell_sds
@@ -31,6 +32,9 @@ class Standardizer:
     kind: str
     names: list[str]
     weights: Floats  # (rows, cells)
+
+    def only(self, rows: Integers | list[int]) -> "Standardizer":
+        return Standardizer(self.kind, [self.names[i] for i in rows], self.weights[rows])
 
     def parts(self, estimates: Estimates) -> Floats:
         """Return each cell's term of the average, as (..., rows, cells)."""
@@ -67,6 +71,17 @@ def choose(sample: Sample, r: Floats, stated: Any, held: Place) -> Standardizer:
     weights = (r != 0) * {"weighted": n, "pooled": n - 1}.get(kind, 1)  # the contrast's own cells
     name = NAMES[kind] + (", Winsorized" if prefix else "")
     return Standardizer(kind, [name] * len(r), weights / weights.sum(axis=1, keepdims=True))
+
+
+def note_on_namesake(layout: Layout, stated: Any) -> list[str]:
+    """A control group is often called none, as the standardizer that divides by nothing is."""
+    factor, *others = layout.factors
+    if others or not isinstance(stated, str) or stated not in set(NAMES) & set(factor.levels):
+        return []
+    return [
+        f"The standardizer {stated!r} is the method, not the level. For that level's SD, give "
+        f"--standardizer {as_word(f'{factor.name}={stated}')}."
+    ]
 
 
 def _place(layout: Layout, stated: Any) -> Place:

@@ -9,14 +9,14 @@ from scipy.special import chdtrc, fdtrc
 from wjglm_port._arguments import Floats, Integers
 from wjglm_port._errors import WJGLMError, warn
 from wjglm_port._labels import listed
-from wjglm_port.analysis.inference import Tested, observe, refer_to
+from wjglm_port.analysis.cautions import note_on_liberal_wts
+from wjglm_port.analysis.inference import Tested, observe_each, refer_to
 from wjglm_port.analysis.resampling import Permutations
 from wjglm_port.analysis.result import Resampled, Result, assemble
 from wjglm_port.analysis.sample import Sample
 from wjglm_port.core._resampling import Estimates, estimate
 from wjglm_port.core.testmod import wald_statistics
 from wjglm_port.design.effects import Effect, Effects
-from wjglm_port.design.layout import Factor
 
 DEFAULT_PERMUTATIONS = 10_000
 
@@ -30,7 +30,8 @@ def wald(
 ) -> Result:
     _check_design(sample)
     terms = effects.terms() if effect is None else [effects.factors(effect)]
-    tested = [observe(sample, each) for term in terms for each in effects.omnibus(term)]
+    hypotheses = [each for term in terms for each in effects.omnibus(term)]
+    tested, gaps = observe_each(sample, hypotheses)
     labels = [test.hypotheses.labels[0] for test in tested]
     wts = np.concatenate([_wts(sample.estimates, test) for test in tested])
     rank = np.array([test.statistic.df1 for test in tested])
@@ -41,31 +42,33 @@ def wald(
     notes = ["p is from the chi-square distribution for the WTS, and from F for the ATS."]
     wtps, resampled, singular = np.full(len(tested), np.nan), None, 0
     if permutations:
-        observed, values = _permute(sample, terms, tested, permutations)
+        observed, values = _permute(sample, tested, permutations)
         singular = _count_singular(values, labels)
         permutations.check_tail(alpha)
         wtps, critical = refer_to(values, observed, alpha)
         resampled = Resampled("WTS", labels, values, observed, critical[:, None])
         notes.append(f"p perm. is that of the WTS among {permutations}.")
+    notes += note_on_liberal_wts(sample, [test.hypotheses for test in tested])
     return assemble(
         sample,
         "Wald-type and ANOVA-type tests of means",
         {
-            "effect": labels,
-            "wts": wts,
-            "wts_df": rank,
-            "wts_pvalue": chdtrc(rank, wts),
-            "wtps_pvalue": wtps,
-            "ats": ats,
-            "ats_df1": df1,
-            "ats_df2": df2,
-            "ats_pvalue": fdtrc(df1, df2, ats),
+            "effect": gaps.labels,
+            "wts": gaps.fill(wts),
+            "wts_df": [each.r.shape[1] for each in hypotheses],
+            "wts_pvalue": gaps.fill(chdtrc(rank, wts)),
+            "wtps_pvalue": gaps.fill(wtps),
+            "ats": gaps.fill(ats),
+            "ats_df1": gaps.fill(df1),
+            "ats_df2": gaps.fill(df2),
+            "ats_pvalue": gaps.fill(fdtrc(df1, df2, ats)),
         },
-        [*effects.notes(terms), *notes],
+        [*effects.notes_on_tests(terms), *gaps.notes("test"), *notes],
         {"weighted": effects.weighted, "alpha": alpha},
         resampling=permutations,
         singular=singular,
         resampled=resampled,
+        gaps=gaps,
     )
 
 
@@ -103,10 +106,7 @@ def anova_type(estimates: Estimates, df: Integers, r: Floats) -> tuple[Floats, F
 
 
 def _permute(
-    sample: Sample,
-    terms: Sequence[Sequence[Factor]],
-    tested: Sequence[Tested],
-    permutations: Permutations,
+    sample: Sample, tested: Sequence[Tested], permutations: Permutations
 ) -> tuple[Floats, Floats]:
     """Return each effect's WTS, and a row of its values under permutation."""
     y, layout = sample.scores("The permutation test", "Give it 0 permutations."), sample.layout
@@ -114,7 +114,9 @@ def _permute(
     permutations.check_size(len(tested))
     values = np.empty((len(tested), permutations.resamples))
     # GFD draws for A, B, A:B, C, A:C and so on.
-    bits = [sum(2 ** layout.factors.index(factor) for factor in term) for term in terms]
+    bits = [
+        sum(2 ** layout.factors.index(factor) for factor in x.hypotheses.factors) for x in tested
+    ]
     for i in np.argsort(bits):
         statistic = partial(_wts, test=tested[i])
         values[i] = permutations.run(y, layout.nx, statistic, tested[i].packed.work)

@@ -6,29 +6,29 @@ import typer
 
 from wjglm_port import __version__
 from wjglm_port.cli import derived, questions
-from wjglm_port.cli._command import on_data, write_result, write_script
-from wjglm_port.cli.pages import gui, report, write_report
+from wjglm_port.cli._command import on_data, result_writer, script_writer
+from wjglm_port.cli._usage import Command, FormulaCommand, Group
+from wjglm_port.cli.pages import gui, report, report_writer
 from wjglm_port.cli.run import run
 from wjglm_port.cli.simulate import simulate
 from wjglm_port.cli.verify import vectors, verify
 
-app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
-for question in (
-    questions.describe,
-    questions.omnibus,
-    questions.pairwise,
-    questions.effect_size,
-    questions.wald,
+app = typer.Typer(
+    cls=Group, add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False
+)
+for command in (
+    on_data(questions.describe, result_writer),
+    on_data(questions.omnibus, result_writer),
+    on_data(questions.pairwise, result_writer),
+    on_data(questions.effect_size, result_writer),
+    on_data(questions.wald, result_writer),
+    on_data(derived.plot, derived.plot_writer),
+    on_data(derived.to_sas, script_writer),
+    on_data(report, report_writer, load=dict),
 ):
-    app.command(epilog=questions.FORMULAS)(on_data(question, write_result))
-app.command(epilog=questions.FORMULAS)(on_data(derived.plot, derived.write_plot))
-app.command(epilog=questions.FORMULAS)(on_data(derived.to_sas, write_script))
-app.command(epilog=questions.FORMULAS)(on_data(report, write_report, load=dict))
-app.command()(gui)
-app.command()(run)
-app.command()(simulate)
-app.command()(verify)
-app.command()(vectors)
+    app.command(cls=FormulaCommand, epilog=questions.FORMULAS)(command)
+for other in (gui, run, simulate, verify, vectors):
+    app.command(cls=Command)(other)
 
 
 def _print_version(requested: bool) -> None:

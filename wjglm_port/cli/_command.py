@@ -2,41 +2,44 @@
 
 import functools
 import inspect
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from markupsafe import Markup
+
+from wjglm_port.cli._formats import Format, FormatOption, choose_format
 from wjglm_port.cli._model import design_options, load_model
 from wjglm_port.cli._shell import (
-    Format,
-    FormatOption,
     OutputOption,
-    choose_format,
-    emit,
     plain_messages,
     progress_bar,
     protect,
+    save,
     tell,
 )
-from wjglm_port.display import export
+from wjglm_port.display import export, page
 
 if TYPE_CHECKING:
     from wjglm_port.analysis.result import Result
+    from wjglm_port.simulation.result import Simulation
 
 
 def on_data(
     question: Callable[..., object],
-    write: Callable[..., None],
+    writer: Callable[..., Callable[[Any], None]],
     load: Callable[[dict[str, Any]], object] = load_model,
 ) -> Callable[..., None]:
     """Typer reads options from a signature, so join those of the three steps."""
-    steps = [_parameters(design_options), _parameters(question)[1:], _parameters(write)[1:]]
+    steps = [_parameters(design_options), _parameters(question)[1:], _parameters(writer)]
 
     @functools.wraps(question, assigned=("__name__", "__doc__"))
     def command(**options: Any) -> None:
         loading, asking, writing = ({p.name: options[p.name] for p in step} for step in steps)
         with plain_messages(), progress_bar():
             protect(loading["file"], writing["output"])
-            write(question(load(design_options(**loading)), **asking), **writing)
+            write = writer(**writing)  # It refuses a wrong name before any work is done.
+            write(question(load(design_options(**loading)), **asking))
 
     # FILE and FORMULA come first, and in the help the question's own options follow them.
     parameters = [*steps[0][:2], *steps[1], *steps[0][2:], *steps[2]]
@@ -51,28 +54,40 @@ def _parameters(step: Callable[..., object]) -> list[inspect.Parameter]:
     return [parameter.replace(kind=parameter.KEYWORD_ONLY) for parameter in parameters]
 
 
-def write_result(
-    result: "Result", output_format: FormatOption = None, output: OutputOption = None
+def result_writer(
+    output_format: FormatOption = None, output: OutputOption = None
+) -> Callable[["Result"], None]:
+    kind = choose_format(output, output_format)
+
+    def write(result: "Result") -> None:
+        facts = {
+            "settings": result.settings,
+            "simultaneous": result.simultaneous,
+            "singular_resamples": result.singular_resamples,
+        }
+        write_table(result, facts, kind, output)
+
+    return write
+
+
+def write_table(
+    result: "Result | Simulation", facts: Mapping[str, Any], kind: str, output: Path | None
 ) -> None:
-    table, settings = result.table, result.settings
-    match choose_format(output_format, output, Format.TEXT):
-        case Format.TEXT:
-            emit(f"{result}\n", output)
+    """`facts` head the JSON."""
+    rows = result.table.to_dict("records")
+    match kind:
         case Format.JSON:
-            facts = {
-                "simultaneous": result.simultaneous,
-                "singular_resamples": result.singular_resamples,
-            }
-            head = {"settings": settings, **facts, "notes": result.notes}
-            emit(export.as_json(head, table.to_dict("records")), output)
+            save(export.as_json({**facts, "notes": result.notes}, rows), output)
         case Format.CSV:
-            emit(export.as_csv([*map(str, table)], table.to_dict("records")), output)
             tell("\n".join(result.notes))  # They hold the seed, for which CSV has no place.
-    if output:
-        tell(f"Wrote {output}.")
+            save(export.as_csv([*map(str, result.table)], rows), output)
+        case Format.HTML:
+            body = page.element("article", Markup(result._repr_html_()), kind="wjglm")
+            save(page.document(str(result).partition("\n")[0], body), output)
+        case _:
+            save(f"{result}\n", output)
 
 
-def write_script(script: str, output: OutputOption = None) -> None:
-    emit(script, output)
-    if output:
-        tell(f"Wrote {output}.")
+def script_writer(output: OutputOption = None) -> Callable[[str], None]:
+    choose_format(output, offered=["sas"])
+    return functools.partial(save, output=output)

@@ -42,7 +42,8 @@ def design_options(
         list[str] | None,
         _design(
             "Wide file: the columns in cbind(...) are the levels of this factor. For several, "
-            "repeat it as NAME=LEVEL,LEVEL, the last running fastest.",
+            "repeat it as NAME=LEVEL,LEVEL. Columns are matched by name, or else the last factor "
+            "runs fastest.",
             "NAME",
         ),
     ] = None,

@@ -3,9 +3,8 @@
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
-from enum import StrEnum
 from pathlib import Path
-from typing import Annotated, TypeVar
+from typing import Annotated
 
 import typer
 
@@ -15,28 +14,9 @@ from wjglm_port.display.progress import watching
 from wjglm_port.display.tables import printable
 from wjglm_port.files._text import write_text
 
-_Kind = TypeVar("_Kind", bound=StrEnum)
-
-
-class Format(StrEnum):
-    TEXT = "text"
-    CSV = "csv"
-    JSON = "json"
-
-
-FormatOption = Annotated[
-    Format | None,
-    typer.Option("--format", help="By default text, or what the extension of --output says."),
-]
 OutputOption = Annotated[
     Path | None, typer.Option(help="Write to this file, not to standard output.")
 ]
-
-
-def choose_format(stated: _Kind | None, output: Path | None, default: _Kind) -> _Kind:
-    """Prefer the stated format, then the one that the output file's extension names."""
-    by_suffix = {f".{kind}": kind for kind in type(default)}
-    return stated or by_suffix.get(output.suffix.lower() if output else "", default)
 
 
 def protect(file: Path, output: Path | None) -> None:
@@ -49,6 +29,12 @@ def emit(text: str, output: Path | None) -> None:
         write_text(output, text)
     else:
         typer.echo(text.encode(), nl=False)  # UTF-8 like a file, whatever the locale's code page
+
+
+def save(text: str, output: Path | None) -> None:
+    emit(text, output)
+    if output:
+        tell(f"Wrote {output}.")
 
 
 def tell(message: str) -> None:

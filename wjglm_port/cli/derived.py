@@ -145,14 +145,16 @@ def image_path(path: Path | None) -> Path | None:
     return path
 
 
-def write_plot(
-    ax: "Axes",
+def plot_writer(
     output: Annotated[Path, typer.Option(help="A .png, .svg or .pdf file.", callback=image_path)],
-) -> None:
-    from wjglm_port.display.plots.saving import as_bytes
+) -> Callable[["Axes"], None]:
+    def write(ax: "Axes") -> None:
+        from wjglm_port.display.plots.saving import as_bytes
 
-    write_bytes(output, as_bytes(ax, output.suffix.lower()[1:]))
-    tell(f"Wrote {output}.")
+        write_bytes(output, as_bytes(ax, output.suffix.lower()[1:]))
+        tell(f"Wrote {output}.")
+
+    return write
 
 
 def _given(**options: Any) -> dict[str, Any]:

@@ -1,5 +1,7 @@
 """``wjglm report`` and ``wjglm gui``."""
 
+from collections.abc import Callable
+from functools import partial
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Annotated, Any
@@ -8,7 +10,8 @@ import typer
 
 from wjglm_port._errors import WJGLMError
 from wjglm_port._options import assignments
-from wjglm_port.cli._shell import emit, extra_hint, plain_messages, tell
+from wjglm_port.cli._formats import choose_format
+from wjglm_port.cli._shell import extra_hint, plain_messages, save, tell
 from wjglm_port.cli.derived import Standardizer
 from wjglm_port.cli.questions import (
     Alpha,
@@ -63,9 +66,11 @@ def report(
     return made.html()
 
 
-def write_report(html: str, output: Annotated[Path, typer.Option(help="An .html file.")]) -> None:
-    emit(html, output)
-    tell(f"Wrote {output}.")
+def report_writer(
+    output: Annotated[Path, typer.Option(help="An .html file.")],
+) -> Callable[[str], None]:
+    choose_format(output, offered=["html"])
+    return partial(save, output=output)
 
 
 def gui(

@@ -5,7 +5,16 @@ from typing import Annotated
 
 import typer
 
-from wjglm_port.cli._shell import OutputOption, emit, plain_messages, progress_bar, protect, tell
+from wjglm_port.cli._formats import choose_format
+from wjglm_port.cli._shell import (
+    OutputOption,
+    emit,
+    plain_messages,
+    progress_bar,
+    protect,
+    save,
+    tell,
+)
 
 
 def run(
@@ -46,10 +55,10 @@ def run(
 
     with plain_messages(), progress_bar():
         protect(script, output)
+        choose_format(output, offered=["text"])
         session = Session(Files(script.parent, encoding), on_print, lambda x: tell(f"Note: {x}"))
         run_script(session, str(script), session.files.script(script), use_port)
         if output:
-            emit("".join(pieces), output)
-            tell(f"Wrote {output}.")
+            save("".join(pieces), output)
         elif not gap:
             tell("Note: The script printed nothing.")

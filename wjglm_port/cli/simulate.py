@@ -9,18 +9,15 @@ from typing import Annotated
 import typer
 
 from wjglm_port._errors import WJGLMError
+from wjglm_port.cli._command import write_table
+from wjglm_port.cli._formats import FormatOption, choose_format
 from wjglm_port.cli._shell import (
-    Format,
-    FormatOption,
     OutputOption,
-    choose_format,
-    emit,
     extra_hint,
     plain_messages,
     tell,
 )
-from wjglm_port.cli.derived import image_path, write_plot
-from wjglm_port.display import export
+from wjglm_port.cli.derived import image_path, plot_writer
 
 CONNECT_SECONDS = 10
 
@@ -56,6 +53,7 @@ def simulate(
         files = [path.resolve() for path in (study, checkpoint, output, plot) if path]
         if len(set(files)) < len(files):
             raise WJGLMError("The study, its checkpoint, --output and --plot need a file each.")
+        kind = choose_format(output, output_format)
         if scheduler and workers is not None:
             raise WJGLMError("Give --workers or --scheduler, not both: a cluster has its own.")
         try:
@@ -71,19 +69,9 @@ def simulate(
             tell(f"Interrupted. Run it again{', without --restart,' * restart} to resume.")
             raise typer.Exit(130) from None
 
-        rows = result.table.to_dict("records")
-        match choose_format(output_format, output, Format.TEXT):
-            case Format.TEXT:
-                emit(f"{result}\n", output)
-            case Format.JSON:
-                emit(export.as_json({"study": result.study, "notes": result.notes}, rows), output)
-            case Format.CSV:
-                emit(export.as_csv([*map(str, result.table)], rows), output)
-                tell("\n".join(result.notes))
-        if output:
-            tell(f"Wrote {output}.")
+        write_table(result, {"study": result.study}, kind, output)
         if plot:
-            write_plot(result._plot_all(), plot)
+            plot_writer(plot)(result._plot_all())
 
 
 @contextmanager

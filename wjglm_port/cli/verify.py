@@ -1,25 +1,17 @@
 """``wjglm verify`` and ``wjglm vectors``."""
 
-from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
+from wjglm_port.cli._formats import Format, FormatOption, choose_format
 from wjglm_port.cli._shell import (
     OutputOption,
-    choose_format,
     emit,
     plain_messages,
     protect,
 )
-
-
-class Verdicts(StrEnum):
-    TEXT = "text"
-    CSV = "csv"
-    JSON = "json"
-    HTML = "html"
 
 
 def verify(
@@ -35,10 +27,7 @@ def verify(
     peers: Annotated[
         bool, typer.Option(help="Without files, also replay the answers of three R packages.")
     ] = True,
-    output_format: Annotated[
-        Verdicts | None,
-        typer.Option("--format", help="By default text, or what the extension of --output says."),
-    ] = None,
+    output_format: FormatOption = None,
     output: OutputOption = None,
 ) -> None:
     """Recompute published numbers, and give each a verdict.
@@ -56,17 +45,18 @@ def verify(
         for path in claims or ():
             for file in files_read(path):
                 protect(file, output)
+        kind = choose_format(output, output_format)
         rows = [row for path in claims or published() for row in verdicts.verify(path)]
         if peers and not claims:
             rows += replay()
-        match choose_format(output_format, output, Verdicts.TEXT):
-            case Verdicts.CSV:
+        match kind:
+            case Format.CSV:
                 emit(report.as_csv(rows), output)
-            case Verdicts.JSON:
+            case Format.JSON:
                 emit(report.as_json(rows), output)
-            case Verdicts.HTML:
+            case Format.HTML:
                 emit(report.as_html(rows, every_row), output)
-            case Verdicts.TEXT:
+            case Format.TEXT:
                 emit(report.as_text(rows, every_row), output)
     if output:
         typer.echo(f"Wrote {output}. {report.conclusion(rows)}", err=True)
@@ -79,4 +69,5 @@ def vectors(output: OutputOption = None) -> None:
     from wjglm_port.verify.vectors import as_json
 
     with plain_messages():
+        choose_format(output, offered=["json"])
         emit(as_json(), output)

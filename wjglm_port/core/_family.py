@@ -14,6 +14,7 @@ from wjglm_port.core._hypothesis import (
     Wording,
     cell_ranges,
     check_conditioning,
+    check_subjects,
     independent,
     stable_members,
 )
@@ -63,9 +64,13 @@ def observe(design: Design, opt1: int, per: float, rows_per_test: int) -> Family
                 "of C or columns of U that are zero or follow from the others. Only "
                 "contrasts that are separate tests of bootcom may depend on each other."
             )
+    for reason in check_subjects(stated, design.nx, words := Wording(matrix)).values():
+        raise WJGLMError(reason)
     members = stable_members(stated, cell_ranges(design.y, design.nx))
     tests = testmod(covariances, means.muhat, members, means.df)
-    check_conditioning(tests, stated, design.nx, means.muhat, covariances, Wording(matrix))
+    singular = check_conditioning(tests, stated, design.nx, means.muhat, covariances, words)
+    for reason in singular.values():
+        raise WJGLMError(reason)
     return Family(design, opt1, per, means, covariances, members, tests)
 
 

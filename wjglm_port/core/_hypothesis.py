@@ -6,7 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from wjglm_port._arguments import Floats, Integers
-from wjglm_port._errors import WJGLMError, warn
+from wjglm_port._errors import warn
+from wjglm_port._labels import listed
 from wjglm_port.core._groups import group_slices
 from wjglm_port.core._precision import ILL_CONDITIONED, RESOLUTION, standard_errors
 from wjglm_port.core.sigmod import Covariances
@@ -69,31 +70,47 @@ def check_conditioning(
     muhat: Floats,
     covariances: Covariances,
     words: Wording,
-) -> None:
-    """Refuse a family that has a singular member, and warn of a nearly singular one."""
-    worst = int(np.argmin(tests.rcond))
-    if tests.singular[worst]:
-        se = standard_errors(covariances.blocks)
-        cause = _why_singular(stated[worst], nx, muhat, se, words)
-        raise WJGLMError(f"{words.matrix(worst)} is singular: {cause}")
-    if tests.rcond[worst] < ILL_CONDITIONED:
+) -> dict[int, str]:
+    """Return why each singular member of a family is so, and warn of a nearly singular one."""
+    rcond = np.where(tests.singular, np.inf, tests.rcond)
+    if rcond[worst := int(np.argmin(rcond))] < ILL_CONDITIONED:
         warn(
             f"{words.matrix(worst)} is nearly singular: rounding may leave the statistic with "
             f"only a few correct digits. Look for {words.columns} that are almost constant or "
             "collinear."
         )
+    se = standard_errors(covariances.blocks)
+    return {
+        i: f"{words.matrix(i)} is singular: {_why_singular(stated[i], nx, muhat, se, words)}"
+        for i in np.flatnonzero(tests.singular).tolist()
+    }
+
+
+def check_subjects(stated: Floats, nx: Integers, words: Wording) -> dict[int, str]:
+    """Find members with too few subjects by counting alone: on a large R, algebra takes minutes."""
+    r_j = stated.reshape(*stated.shape[:2], len(nx), -1)
+    rank = np.minimum(r_j.any(axis=3).sum(axis=1), r_j.any(axis=1).sum(axis=2))  # at most
+    rows, supported = stated.shape[1], np.minimum(rank, nx - 1).sum(axis=1)
+    return {
+        i: f"{words.matrix(i)} is singular: {_too_few(rows, supported[i], nx[rank[i] > 0])}"
+        for i in np.flatnonzero(supported < rows).tolist()
+    }
+
+
+def _too_few(rows: int, supported: int, nx: Integers) -> str:
+    return (
+        f"there are too few subjects. The hypothesis has {rows:,} degrees of freedom, and groups "
+        f"of {listed(nx, 12)} support only {supported:,}. Test fewer contrasts or measures at "
+        "once, or add subjects."
+    )
 
 
 def _why_singular(r: Floats, nx: Integers, muhat: Floats, se: Floats, words: Wording) -> str:
     """Name the cause of a singular R*SIGMA*R` whose contrasts are independent, and its remedy."""
     r_j = r.reshape(len(r), len(nx), -1)
-    supported = sum(min(n - 1, _rank(r_j[:, j])) for j, n in enumerate(nx))
-    if supported < len(r):
-        return (
-            f"there are too few subjects. The hypothesis has {len(r)} degrees of freedom, and "
-            f"groups of {', '.join(map(str, nx))} support only {supported}. "
-            "Test fewer contrasts or measures at once, or add subjects."
-        )
+    groups = np.flatnonzero(r_j.any(axis=(0, 2)))
+    if (supported := sum(min(nx[j] - 1, _rank(r_j[:, j])) for j in groups)) < len(r):
+        return _too_few(len(r), supported, nx[groups])
     constant = (se <= RESOLUTION * np.abs(muhat)) & r.any(axis=0)
     if not independent(r * ~constant):
         cells = np.argwhere(constant.reshape(len(nx), -1))

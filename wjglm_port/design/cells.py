@@ -1,7 +1,7 @@
 """Arrange a data frame as Y and NX, dropping the subjects whose scores are incomplete."""
 
 import itertools
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,7 +10,7 @@ from wjglm_port._arguments import MAX_R_ELEMENTS, Flags, Floats, check_magnitude
 from wjglm_port._errors import WJGLMError, warn
 from wjglm_port._labels import counted, listed
 from wjglm_port.design.columns import Columns
-from wjglm_port.design.crossing import crossing
+from wjglm_port.design.crossing import CellsError, crossing
 from wjglm_port.design.formula import Formula
 from wjglm_port.design.layout import Cells, Factor, Layout
 
@@ -21,6 +21,7 @@ class Wide:
 
     factors: tuple[Factor, ...]
     columns: tuple[str, ...]
+    notes: tuple[str, ...] = ()  # which column is which cell
 
 
 def arrange(
@@ -34,11 +35,25 @@ def arrange(
     between, within = rows.between.cells, rows.within.cells
 
     complete = rows.complete(np.isnan(scores).sum(axis=1) == 0)
-    dropped = [*rows.why_unplaced(), *rows.why_incomplete(complete, scores, wide.columns)]
-    if dropped:
+    reasons = itertools.chain(
+        rows.why_unplaced(), rows.why_incomplete(complete, scores, wide.columns)
+    )
+    if not complete.any():
+        who = "; ".join(itertools.islice(reasons, 3))
+        raise CellsError(
+            f"No subject has complete data: {who}; and so on. Check the roles of the columns."
+        )
+    if dropped := list(reasons):
         _report(dropped, complete, len(columns) - len(rows.placed), missing)
     groups = rows.groups[complete]
     rows.between.refuse_empty(groups, " once incomplete subjects are dropped" * bool(dropped))
+    nx = np.bincount(groups)
+    if single := np.flatnonzero(nx < 2).tolist():
+        names = listed((between.name(group) or "the sample" for group in single), 6, "; ")
+        raise CellsError(
+            f"There is only 1 subject in {names}. Every cell needs 2. Check the labels' spelling, "
+            "or leave out a level or factor."
+        )
 
     measures = len(within) * len(wide.columns)
     if len(between) * measures**2 > MAX_R_ELEMENTS:
@@ -52,7 +67,7 @@ def arrange(
     for name, column in zip(wide.columns, y.T, strict=True):
         check_magnitude(f"column {name!r}", column)
     occasions = within.times(Cells.crossed(wide.factors))
-    layout = Layout(formula, between, occasions, np.bincount(groups), tuple(dropped))
+    layout = Layout(formula, between, occasions, nx, tuple(dropped), wide.notes)
     return layout, y.reshape(-1, measures)
 
 
@@ -77,7 +92,7 @@ class _Rows:
         )
         self.first, self.groups = self.placed[first], group[first]
         self.level = self.within.cell[self.placed]
-        self.restart = len(np.unique(person)) < len(first)
+        self.restart = np.count_nonzero(np.bincount(person)) < len(first)
         if self.restart:
             self._explain_restart(formula.bare_subject)
         self._refuse_repeats()
@@ -91,20 +106,19 @@ class _Rows:
         complete: Flags = counts == len(self.within.cells)
         return complete
 
-    def why_unplaced(self) -> list[str]:
+    def why_unplaced(self) -> Iterator[str]:
         factors = [*self.between.factors, *self.within.factors, *filter(None, [self.ids])]
         codes = [*self.between.codes, *self.within.codes, self.id_codes]
-        reasons = []
         for row in np.flatnonzero(~self.is_placed).tolist():
             lacking = [f.name for f, code in zip(factors, codes, strict=False) if code[row] < 0]
             who = f" ({self._id(row)})" if self.ids and self.id_codes[row] >= 0 else ""
-            reasons.append(f"{self.columns.row(row)}{who} has no {listed(lacking) or 'subject'}")
-        return reasons
+            yield f"{self.columns.row(row)}{who} has no {listed(lacking) or 'subject'}"
 
-    def why_incomplete(self, complete: Flags, scores: Floats, names: Sequence[str]) -> list[str]:
+    def why_incomplete(
+        self, complete: Flags, scores: Floats, names: Sequence[str]
+    ) -> Iterator[str]:
         by_subject = np.argsort(self.subject, kind="stable")
         starts = np.searchsorted(self.subject[by_subject], np.arange(len(complete) + 1))
-        reasons = []
         for subject in np.flatnonzero(~complete).tolist():
             own = by_subject[starts[subject] : starts[subject + 1]]
             if len(gaps := np.argwhere(np.isnan(scores[self.placed[own]]))):
@@ -112,8 +126,7 @@ class _Rows:
             else:
                 present = set(self.level[own].tolist())
                 level, lacking = next(k for k in itertools.count() if k not in present), "row"
-            reasons.append(f"{self._name(subject)} has no {lacking}{self._at(level)}")
-        return reasons
+            yield f"{self._name(subject)} has no {lacking}{self._at(level)}"
 
     def _id(self, row: int) -> str:
         if self.ids is None:
@@ -169,6 +182,4 @@ def _report(dropped: Sequence[str], complete: Flags, unplaced: int, missing: str
             f"Data are missing for {how_many}: {who}. Complete them, or have them dropped with "
             "--missing drop (missing='drop')."
         )
-    if not complete.any():
-        raise WJGLMError(f"No subject has complete data: {who}. Check the roles of the columns.")
     warn(f"Dropped {how_many} for missing data: {who}.")

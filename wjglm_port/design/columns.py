@@ -1,7 +1,7 @@
 """Read the columns of a user's data frame as scores or as labels."""
 
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Mapping
 from decimal import Decimal
 from numbers import Real
@@ -13,8 +13,9 @@ import pandas as pd
 from wjglm_port._arguments import Floats, Integers
 from wjglm_port._errors import WJGLMError, warn
 from wjglm_port._labels import MISSING, as_list, counted, find, label, listed
-from wjglm_port.design.formula import Nesting, parse
+from wjglm_port.design.formula import parse
 from wjglm_port.design.layout import Factor
+from wjglm_port.design.terms import Nesting
 
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", re.ASCII)
 
@@ -48,17 +49,23 @@ class Columns:
             if name is not None and label(name) not in self._names
         ]
         self._names += map(label, self._levels)
+        self._labels: dict[str, tuple[Factor, Integers]] = {}
         self._order = {self.find(name): first for name, first in (order or {}).items()}
 
     def __len__(self) -> int:
         return len(self._frame)
+
+    @property
+    def usable(self) -> list[str]:
+        """The names that one column alone has."""
+        return [name for name, count in Counter(self._names).items() if name and count == 1]
 
     def find(self, name: object) -> str:
         return self._names[self._position(name)]
 
     def find_nested(self, names: object) -> tuple[list[str], Nesting]:
         """Find a column or a list of them. Text such as "a/b" that is no column states nesting."""
-        if not isinstance(names, str) or "/" not in names or self._has(names):
+        if not isinstance(names, str) or "/" not in names or self.has(names):
             return [self.find(name) for name in as_list(names)], {}
         formula = parse(f"`/` ~ {names}", lambda name: name if name == "/" else self.find(name))
         if formula.subject:
@@ -86,10 +93,15 @@ class Columns:
 
     def labels(self, name: str) -> tuple[Factor, Integers]:
         """Return a column's levels, and each row's position among them, or -1 if missing."""
+        if name not in self._labels:
+            self._labels[name] = self._read_labels(name)
+        return self._labels[name]
+
+    def _read_labels(self, name: str) -> tuple[Factor, Integers]:
         column = self._column(name)
         codes, values = _distinct(name, column)
         order = list(range(len(values)))
-        if not isinstance(column.dtype, pd.CategoricalDtype):
+        if not _sorts_itself(column):
             order.sort(key=lambda i: _sort_key(values[i]))
         texts = [label(value) for value in values]
         levels = tuple(dict.fromkeys(texts[i] for i in order if texts[i]))
@@ -104,8 +116,23 @@ class Columns:
         check_levels(factor)
         return factor, codes
 
-    def _has(self, name: str) -> bool:
+    def has(self, name: str) -> bool:
         return label(name).casefold() in map(str.casefold, self._names)
+
+    def holds(self, name: str, values: Any) -> bool:
+        own, other = (pd.Index(each, dtype=object) for each in (self._column(name), values))
+        return bool(own.equals(other))
+
+    def is_numeric(self, name: str) -> bool:
+        return self._column(name).dtype.kind in "iuf"
+
+    def is_distinct(self, name: str) -> bool:
+        """Tell whether no value of a column recurs. Lists and the like never count as recurring."""
+        try:
+            codes = self.labels(name)[1]
+        except WJGLMError:
+            return True
+        return bool(np.bincount(codes + 1)[1:].max(initial=0) < 2)
 
     def _position(self, name: object) -> int:
         return find(name, self._names, "column")
@@ -143,25 +170,31 @@ def check_levels(factor: Factor) -> None:
     if len(factor) < 2:
         found = f"only the level {factor.levels[0]!r}" if factor.levels else "no levels"
         raise WJGLMError(f"Factor {factor.name!r} has {found}, and needs two. Leave it out.")
+    if len(set(map(str.casefold, factor.levels))) == len(factor):
+        return
     spellings = defaultdict(list)
     for level in factor.levels:
         spellings[level.casefold()].append(repr(level))
-    if alike := [" and ".join(levels) for levels in spellings.values() if len(levels) > 1]:
-        warn(
-            f"Factor {factor.name!r} has labels that differ in case only: "
-            f"{listed(alike, separator='; ')}. They count as separate levels."
-        )
+    alike = [" and ".join(levels) for levels in spellings.values() if len(levels) > 1]
+    warn(
+        f"Factor {factor.name!r} has labels that differ in case only: "
+        f"{listed(alike, separator='; ')}. They count as separate levels."
+    )
 
 
 def _distinct(name: str, column: "pd.Series[Any]") -> tuple[Integers, list[Any]]:
     """Return the values that occur, a Categorical's in its order, and each row's position."""
     try:
-        codes, values = pd.factorize(column, sort=isinstance(column.dtype, pd.CategoricalDtype))
+        codes, values = pd.factorize(column, sort=_sorts_itself(column))
     except TypeError:
         raise WJGLMError(
             f"Column {name!r} holds lists or the like. Give one value a row."
         ) from None
     return codes, list(values)
+
+
+def _sorts_itself(column: "pd.Series[Any]") -> bool:
+    return isinstance(column.dtype, pd.CategoricalDtype) or column.dtype.kind in "iuf"
 
 
 def _number(value: object) -> float | None:

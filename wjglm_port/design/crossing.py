@@ -11,11 +11,15 @@ from wjglm_port._arguments import Integers
 from wjglm_port._errors import WJGLMError
 from wjglm_port._labels import counted
 from wjglm_port.design.columns import Columns
-from wjglm_port.design.formula import Nesting
 from wjglm_port.design.layout import Cells, Factor, Place, place_name
+from wjglm_port.design.terms import Nesting
 
 _COUNTED = 1000  # Past this, empty cells are not counted on.
 _NAMED = 6
+
+
+class CellsError(WJGLMError):
+    """Cells lack subjects. That is often only the symptom of a mistake in the formula."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,7 +37,8 @@ class Crossing:
 
     def refuse_empty(self, filled: Integers, cause: str = "") -> None:
         """Refuse a design that needs other cells than those in `filled`."""
-        present = set(map(tuple, self.cells.codes[:, np.unique(filled)].T.tolist()))
+        occurring = self.cells.codes[:, np.flatnonzero(np.bincount(filled))]
+        present = set(map(tuple, occurring.T.tolist()))
         needed = (tuple(place[factor] for factor in self.factors) for place in self._needed())
         empty = list(itertools.islice((x for x in needed if x not in present), _COUNTED + 1))
         if not empty:
@@ -41,9 +46,9 @@ class Crossing:
         names = [place_name(dict(zip(self.factors, x, strict=True))) for x in empty[:_NAMED]]
         sizes = " and ".join(f"{factor.name} ({len(factor):,})" for factor in self.factors)
         count = f"over {_COUNTED:,} empty cells" if empty[_COUNTED:] else None
-        raise WJGLMError(
+        raise CellsError(
             f"The levels of {sizes} leave {count or counted(len(empty), 'empty cell')}{cause}: "
-            f"{'; '.join(names)}{'; ...' * (len(empty) > _NAMED)}. {self._remedy(bool(count))}"
+            f"{'; '.join(names)}{'; ...' * (len(empty) > _NAMED)}. {self._remedy()}"
         )
 
     def _needed(self) -> Iterator[Place]:
@@ -53,7 +58,7 @@ class Crossing:
             for inner in self.factors
         }
         levels: dict[Factor, dict[tuple[int, ...], list[int]]] = {}
-        for inner in self.factors:
+        for inner in filter(outer.get, self.factors):
             family = [*outer[inner], inner]
             levels[inner] = defaultdict(list)
             for *above, level in Cells.among(family, self.cells.of(family))[0].codes.T.tolist():
@@ -70,7 +75,7 @@ class Crossing:
 
         return extend({}, sorted(self.factors, key=lambda factor: len(outer[factor])))
 
-    def _remedy(self, very_many: bool) -> str:
+    def _remedy(self) -> str:
         for outer, inner in itertools.permutations(self.factors, 2):
             pairs = Cells.among([outer, inner], self.cells.of([outer, inner]))[0]
             stated = outer.name in self.outer.get(inner.name, ())
@@ -79,11 +84,9 @@ class Crossing:
                     f"Each level of {inner.name} occurs at one level of {outer.name}. If it is "
                     f"nested there, write {outer.name}/{inner.name}."
                 )
-        if very_many:
-            return "Every factor must be categorical."
         return (
-            "Every combination of levels needs data. Check the labels' spelling, or leave out a "
-            "level or factor."
+            "Every combination of levels needs data, and every factor must be categorical. Check "
+            "the labels' spelling, or leave out a level or factor."
         )
 
 

@@ -11,8 +11,10 @@ import numpy as np
 from wjglm_port._arguments import MAX_R_ELEMENTS, Floats
 from wjglm_port._errors import WJGLMError
 from wjglm_port._labels import as_list, listed
+from wjglm_port._options import as_word
 from wjglm_port.design.layout import Cells, Factor, Layout, Place, place_name
 from wjglm_port.design.margins import Margins, equal_weights
+from wjglm_port.design.mistakes import as_wide
 from wjglm_port.design.weights import Contrasts, read_contrasts
 
 Effect = str | Sequence[str]
@@ -49,14 +51,23 @@ class Effects:
         terms = [tuple(map(self.layout.factor, term)) for term in self.layout.formula.terms]
         if free := [term for term in terms if self.slices[0].keys().isdisjoint(self.inner(term))]:
             return free
-        raise WJGLMError("There is no effect to test. Name a factor that is not held by `at`.")
+        if terms:
+            raise WJGLMError("There is no effect to test: `at` holds every factor. Hold fewer.")
+        formula = self.layout.formula
+        remedy = "Name a factor after the ~."
+        if len(formula.responses) > 1 and not formula.within:
+            remedy += f" To compare the responses with each other, write {as_wide(formula)}."
+        raise WJGLMError(f"There is no effect to test in {formula}. {remedy}")
 
     def factors(self, effect: Effect | None) -> tuple[Factor, ...]:
         """Read "a:b" or ["a", "b"]. None stands for the only effect there is."""
         if effect is None:
             first, *others = self.terms()
             if others:
-                raise WJGLMError(f"Name an effect: {listed(map(_name, [first, *others]), 15)}.")
+                raise WJGLMError(
+                    f"Name an effect: {listed(map(_name, [first, *others]), 15)}. Give it as in "
+                    f"--effect {as_word(_name(first))} (effect={_name(first)!r})."
+                )
             return first
         names = [factor.name for factor in self.layout.factors]
         if isinstance(effect, str) and effect not in names:
@@ -76,9 +87,14 @@ class Effects:
             return self.factors(effect)
         return tuple(factor for factor in self.layout.factors if factor not in self.slices[0])
 
+    def outer(self, factors: Sequence[Factor]) -> list[Factor]:
+        """Return the factors within whose levels an effect is tested."""
+        names = self.layout.formula.outer_of(factor.name for factor in factors)
+        return [factor for factor in self.layout.factors if factor.name in names]
+
     def inner(self, factors: Sequence[Factor]) -> list[Factor]:
         """Return those of an effect's factors whose levels it compares."""
-        return [factor for factor in factors if factor not in self.layout.outer(factors)]
+        return [factor for factor in factors if factor not in self.outer(factors)]
 
     def complete(self, factors: Sequence[Factor]) -> list[Factor]:
         """Return an effect's factors with the outer ones that it omits, and none that is held."""
@@ -88,6 +104,7 @@ class Effects:
     def omnibus(self, factors: Sequence[Factor]) -> list[Hypotheses]:
         """State that the effect is zero, in each slice."""
         layout, hypotheses = self.layout, []
+        layout.formula.check(factor.name for factor in factors)
         for held in self.slices:
             r = self._stacked(layout.cells, factors, held, pairs=False)
             within = self._parts(layout.occasions, factors, held)
@@ -132,6 +149,8 @@ class Effects:
     def matrices(self, factors: Sequence[Factor], pairs: bool) -> tuple[Floats, Floats]:
         """Return C and U of the omnibus hypothesis, or of all pairs."""
         layout = self.layout
+        if not pairs:
+            layout.formula.check(factor.name for factor in factors)
         self.check_size(_count(self._parts(layout.cells, factors, {}), pairs))
         c, u = (self._stacked(x, factors, {}, pairs) for x in (layout.groups, layout.occasions))
         return c, _kron([u, np.eye(len(layout.responses))]).T
@@ -144,6 +163,14 @@ class Effects:
         how = "weighted by size" if self.weighted else "unweighted"
         return [f"Averages over groups are {how}."]
 
+    def notes_on_tests(self, terms: Sequence[Sequence[Factor]]) -> list[str]:
+        """Add to `notes` what the omnibus tests are, where a reader might expect others."""
+        formula = self.layout.formula
+        notes = [note for term in terms for note in formula.explain(x.name for x in term)]
+        if not formula.intercept:
+            notes.append("The formula's 0 or -1 is ignored: no test is of the means against 0.")
+        return [*dict.fromkeys(notes), *self.notes(terms)]
+
     def check_size(self, rows: int) -> None:
         size = rows * len(self.layout.cells) * len(self.layout.responses) ** 2
         if size > MAX_R_ELEMENTS:
@@ -154,7 +181,7 @@ class Effects:
 
     def _parts(self, cells: Cells, factors: Sequence[Factor], held: Place) -> list[Margins]:
         """Return the margins within each outer level, where the inner factors are crossed."""
-        outer = [factor for factor in self.layout.outer(factors) if factor in cells.factors]
+        outer = [factor for factor in self.outer(factors) if factor in cells.factors]
         inner = [factor for factor in self.inner(factors) if factor in cells.factors]
         places = Cells.among(outer, cells.of(outer)[:, cells.at(held)])[0]
         self.check_size(len(places))

@@ -21,6 +21,9 @@ class Factor:
     def __len__(self) -> int:
         return len(self.levels)
 
+    def __hash__(self) -> int:
+        return hash(self.name)  # A continuous column, named by mistake, has a level for each row.
+
     def position(self, level: object) -> int:
         return find(level, self.levels, f"{self.name} level")
 
@@ -87,6 +90,7 @@ class Layout:
     occasions: Cells
     nx: Integers
     dropped: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()  # on how the data were read
 
     @property
     def between(self) -> tuple[Factor, ...]:

@@ -1,15 +1,18 @@
 """State how the columns of a wide table stand for within-subjects levels and responses."""
 
+import itertools
 import math
+from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 
 from wjglm_port._errors import WJGLMError
-from wjglm_port._labels import as_list, label, listed, unused
+from wjglm_port._labels import as_list, in_words, label, listed, unused
 from wjglm_port.design.cells import Wide
+from wjglm_port.design.column_names import distinguishing_parts, in_cell_order
 from wjglm_port.design.columns import Columns, check_levels
 from wjglm_port.design.formula import Formula, crossed_with, factorial, parse
-from wjglm_port.design.layout import Factor
+from wjglm_port.design.layout import Cells, Factor
 
 RESPONSE = "score"  # what wide columns measure, unless the user says
 
@@ -52,31 +55,52 @@ def parse_wide(text: str, columns: Columns, within: Levels) -> tuple[Formula, Wi
         terms=crossed_with(stated, names),
         bare_subject=False,
     )
+    if len(stated.responses) == 1 and (down := list(filter(columns.has, names))):
+        ids = stated.subject or "subject"
+        long = replace(formula, responses=stated.responses, subject=unused(ids, formula.factors))
+        raise WJGLMError(
+            f"--within (within=) is for wide data, but {down[0]} is a column of these. Leave it "
+            f"out, and name the column of subject ids in the formula, as in {long.as_typed}."
+        )
     return formula, _across({"the formula": stated.responses}, within, formula)
 
 
 def _across(measures: Mapping[str, Sequence[str]], within: Levels, formula: Formula) -> Wide:
     """Match each response's columns to the cells of `within`. None takes the columns' names."""
-    first = next(iter(measures.values()))
-    if None in within.values() and len(within) > 1:
+    first, *others = measures.values()
+    if (by_columns := None in within.values()) and len(within) > 1:
         raise WJGLMError("With several within-subjects factors, give the levels of each.")
     factors = tuple(
         Factor(label(name), tuple(map(label, first if levels is None else as_list(levels))))
         for name, levels in within.items()
     )
-    columns = [column for names in measures.values() for column in names]
-    named = [*columns, *formula.between, formula.subject]
+    named = [*itertools.chain(first, *others), *formula.between, formula.subject]
     for kind, names in [("Column", named), *(("Level", f.levels) for f in factors)]:
-        if repeated := [name for name in names if names.count(name) > 1]:
+        if repeated := [name for name, count in Counter(names).items() if count > 1]:
             raise WJGLMError(f"{kind} {repeated[0]!r} is named twice. Give each once.")
     for factor in factors:
         check_levels(factor)
-    cells = math.prod(map(len, factors))
+    size = math.prod(map(len, factors))
     for response, names in measures.items():
-        if len(names) != cells:
+        if len(names) != size:
             raise WJGLMError(
-                f"The levels of {listed(within)} form {cells} cells, but "
+                f"The levels of {listed(within)} form {size} cells, but "
                 f"{response} has {len(names)} columns. Give a column per cell, with the last "
                 "factor running fastest."
             )
-    return Wide(factors, tuple(c for cell in zip(*measures.values(), strict=True) for c in cell))
+    cells = Cells.crossed(factors)
+    if by_columns:  # The other responses follow the first: e_post is beside rt_post.
+        like_first = Cells.crossed([Factor(factors[0].name, tuple(distinguishing_parts(first)))])
+        ordered = [first, *(in_cell_order(names, like_first) for names in others)]
+    else:
+        ordered = [in_cell_order(names, cells) for names in measures.values()]
+    by_cell = list(zip(*ordered, strict=True))
+    return Wide(factors, tuple(itertools.chain(*by_cell)), (_which_is_which(by_cell, cells),))
+
+
+def _which_is_which(by_cell: Sequence[Sequence[str]], cells: Cells) -> str:
+    (factor, *others), names = cells.factors, tuple(itertools.chain(*by_cell))
+    if not others and names == factor.levels:
+        return f"The columns {in_words(names)} are the levels of {factor.name}."
+    each = (f"{cells.name(i)} from {in_words(own)}" for i, own in enumerate(by_cell))
+    return f"Columns: {'; '.join(each)}."

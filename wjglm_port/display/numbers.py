@@ -30,8 +30,10 @@ _HEADERS = {
 }
 
 
-def rounded(table: pd.DataFrame, resamples: int | None, permutations: int | None) -> list[Column]:
-    """Format each column, leaving out those that hold no value."""
+def rounded(
+    table: pd.DataFrame, resamples: int | None, permutations: int | None, zero_bound: int
+) -> list[Column]:
+    """Format each column that holds a value. An adjusted p of 0 is under `zero_bound` resamples."""
     formats: dict[str, Callable[[float], str]] = {
         "statistic": _statistic,
         "critical_value": _statistic,
@@ -39,7 +41,7 @@ def rounded(table: pd.DataFrame, resamples: int | None, permutations: int | None
         **dict.fromkeys(["wts_pvalue", "ats_pvalue"], lambda p: _pvalue(p, None)),
         "wtps_pvalue": lambda p: _pvalue(p, permutations),
         "pvalue": lambda p: _pvalue(p, resamples),
-        "pvalue_adjusted": lambda p: _pvalue(p, resamples),
+        "pvalue_adjusted": lambda p: _pvalue(p, resamples, zero_bound),
     }
     # Values in the same units share their decimals: enough for three digits of the least error.
     if "se" in table:
@@ -56,9 +58,11 @@ def rounded(table: pd.DataFrame, resamples: int | None, permutations: int | None
         if kind == "f" and values.notna().any():
             form = formats.get(str(name), in_units)
             form = _in_units(values) if name == "variance" else form
-            columns.append(Column(header, [form(x) for x in values], right=True))
+            cells = ["NaN" if math.isnan(x) else form(x) for x in values]
+            columns.append(Column(header, cells, right=True))
         elif kind == "b":
-            columns.append(Column(header, ["yes" if x else "no" for x in values]))
+            decisions = values.map({True: "yes", False: "no"}).where(table["pvalue"].notna(), "")
+            columns.append(Column(header, list(decisions)))
         elif kind == "i":
             columns.append(Column(header, [*map(str, values)], right=True))
         elif kind != "f":
@@ -70,9 +74,9 @@ def _statistic(value: float) -> str:
     return f"{value:.4f}" if value < 1e6 else f"{value:.3e}"
 
 
-def _pvalue(p: float, resamples: int | None) -> str:
+def _pvalue(p: float, resamples: int | None, bound: int = 1) -> str:
     if p == 0:
-        return f"<1/{resamples}" if resamples else "<1e-300"
+        return f"<{bound}/{resamples}" if resamples else "<1e-300"
     return f"{p:.4f}" if p >= 0.001 else f"{p:.1e}"
 
 

@@ -1,6 +1,7 @@
 """Lay out tables as text and HTML. Labels stay text: nothing in them is read as markup."""
 
 import html
+import re
 import textwrap
 import unicodedata
 from collections.abc import Iterable, Sequence
@@ -41,10 +42,12 @@ def page_as_text(heading: str, columns: Sequence[Column], notes: Iterable[str]) 
 
 
 def notes_as_text(notes: Iterable[str]) -> str:
-    return "\n".join(
-        textwrap.fill(printable(note), WIDTH, break_long_words=False, break_on_hyphens=False)
-        for note in notes
+    """A formula in double quotes stays on one line, so that it can be copied."""
+    whole = (
+        re.sub('"[^"]*~[^"]*"', lambda m: m[0].replace(" ", "\0"), printable(x)) for x in notes
     )
+    lines = (textwrap.fill(x, WIDTH, break_long_words=False, break_on_hyphens=False) for x in whole)
+    return "\n".join(lines).replace("\0", " ")
 
 
 def as_html(columns: Sequence[Column]) -> str:

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from wjglm_port._errors import WJGLMWarning
+from wjglm_port.analysis.gaps import UndefinedError
 from wjglm_port.analysis.model import Model
 from wjglm_port.analysis.result import Result
 from wjglm_port.analysis.to_sas.script import to_sas
@@ -20,7 +21,7 @@ MAX_CONTRASTS = 100  # of an effect that was not asked for by name
 class Comparison:
     factors: tuple[Factor, ...]
     contrasts: Result
-    sizes: Result
+    sizes: Result | UndefinedError
 
 
 @dataclass
@@ -29,37 +30,55 @@ class Answers:
     model: Model
     calls: list[Call] = field(default_factory=list)
     comparisons: list[Comparison] = field(default_factory=list)
-    left_out: dict[str, int] = field(default_factory=dict)  # effects, with their contrasts
+    left_out: dict[str, str] = field(default_factory=dict)  # effects without contrasts, and why
 
     def __post_init__(self) -> None:
         request = self.request
         self.description = self._ask("describe")
-        self.omnibus = self._ask("omnibus", bootstrap=request.bootstrap)
+        self.omnibus = self._try("omnibus", bootstrap=request.bootstrap)
         self.wald = (
-            self._ask("wald", permutations=request.permutations) if request.permutations else None
+            self._try("wald", permutations=request.permutations) if request.permutations else None
         )
         effects = self.model._effects(request.at)
         for factors in list(map(effects.factors, request.effects)) or effects.terms():
             names = [factor.name for factor in factors]
             if not request.effects and (count := effects.count_pairs(factors)) > MAX_CONTRASTS:
-                self.left_out[":".join(names)] = count
+                self.left_out[":".join(names)] = (
+                    f"Its {count:,} contrasts are left out. To have them, name it in --effect."
+                )
                 continue
             effect = names if any(":" in name for name in names) else ":".join(names)
             shared = {"at": request.at, "bootstrap": request.bootstrap}
-            contrasts = self._ask("pairwise", effect, adjust=request.adjust, **shared)
-            sizes = self._ask("effect_sizes", effect, standardizer=request.standardizer, **shared)
+            contrasts = self._try("pairwise", effect, adjust=request.adjust, **shared)
+            if isinstance(contrasts, UndefinedError):
+                self.left_out[":".join(names)] = f"None can be tested. {contrasts}"
+                continue
+            sizes = self._try("effect_sizes", effect, standardizer=request.standardizer, **shared)
             self.comparisons.append(Comparison(factors, contrasts, sizes))
+        if isinstance(self.omnibus, UndefinedError) and not self.comparisons:
+            raise self.omnibus
 
     def sas(self) -> str:
         """Return the script for all but the descriptives and the Wald-type tests."""
-        return to_sas(self.omnibus, *(x for c in self.comparisons for x in (c.contrasts, c.sizes)))
+        results = [self.omnibus, *(x for c in self.comparisons for x in (c.contrasts, c.sizes))]
+        return to_sas(*(x for x in results if isinstance(x, Result)))
+
+    def _try(
+        self, method: str, effect: str | list[str] | None = None, **options: Any
+    ) -> Result | UndefinedError:
+        """A table that the data leave undefined does not stop the report."""
+        try:
+            return self._ask(method, effect, **options)
+        except UndefinedError as error:
+            return error
 
     def _ask(self, method: str, effect: str | list[str] | None = None, **options: Any) -> Result:
         options = stated(options | {"alpha": self.request.alpha})
         by_default = method == "effect_sizes" and self.model._sample.y is not None
         seeded = by_default or not options.keys().isdisjoint({"bootstrap", "permutations"})
-        self.calls.append(call := Call(method, effect, options, seeded))
-        return self.request.ask(self.model, call)
+        result = self.request.ask(self.model, call := Call(method, effect, options, seeded))
+        self.calls.append(call)
+        return result
 
 
 @contextmanager

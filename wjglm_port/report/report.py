@@ -12,6 +12,7 @@ from matplotlib.axes import Axes
 
 from wjglm_port import __version__
 from wjglm_port._errors import WJGLMError
+from wjglm_port.analysis.gaps import UndefinedError
 from wjglm_port.analysis.model import Model
 from wjglm_port.analysis.result import Result
 from wjglm_port.display import page
@@ -70,20 +71,16 @@ class Report:
 
     def _sections(self) -> Iterator[Markup]:
         answers = self.answers
-        words = _words(
-            [sentences.method(answers)], sentences.omnibus(answers.omnibus, self._effects)
-        )
-        yield page.section("Tests", words, self._table(answers.omnibus))
+        effects, tests = self._effects, answers.omnibus
+        words = _words([sentences.method(answers)], sentences.omnibus(tests, effects))
+        yield page.section("Tests", words, self._table(tests))
         if wald := answers.wald:
-            words = _words(sentences.wald(wald, self._effects))
+            words = _words(sentences.wald(wald, effects))
             yield page.section("Wald-type tests", words, self._table(wald))
         yield page.section("Design", *self._design())
         yield page.section("Descriptives", self._table(answers.description), *self._means())
         yield from map(self._comparison, answers.comparisons)
-        for effect, count in answers.left_out.items():
-            note = (
-                f"Its {count:,} contrasts are left out. To have them, name the effect (--effect)."
-            )
+        for effect, note in answers.left_out.items():
             yield page.section(f"Contrasts: {effect}", page.element("p", note))
 
     def _design(self) -> Iterator[Markup]:
@@ -98,7 +95,7 @@ class Report:
             Column("role", roles),
             Column("levels, in order", [", ".join(factor.levels) for factor in layout.factors]),
         ]
-        yield page.table(columns, notes=[sample.notes[0]])
+        yield page.table(columns, notes=[x for x in sample.notes if not x.startswith("Dropped")])
         if not layout.dropped:
             yield page.element("p", "No case was dropped.")
             return
@@ -124,13 +121,15 @@ class Report:
             (comparison.contrasts, "contrasts"),
             (comparison.sizes, "effect sizes"),
         ]:
-            parts.append(self._table(result))
-            if len(table := result.table) > 1 and table["ci_low"].notna().all():
+            parts.append(self._table(result, what))
+            if isinstance(result, Result) and result.table["ci_low"].count() > 1:
                 parts.append(_figure(result.plot, f"The {what} of {name}, with their intervals"))
         return page.section(f"Contrasts: {name}", *parts)
 
-    def _table(self, result: Result) -> Markup:
+    def _table(self, result: Result | UndefinedError, what: str = "tests") -> Markup:
         """The notes on the sample stand once, under Design."""
+        if isinstance(result, UndefinedError):
+            return page.element("p", f"There are no {what}. {result}", kind="note")
         notes = [note for note in result.notes if note not in self.answers.model._sample.notes]
         return page.table(result._rounded(), result._title, notes)
 

@@ -1,13 +1,11 @@
 """What a report is asked to hold, and the same request as a command and as Python."""
 
 import os
-import re
-import shlex
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from wjglm_port._options import as_assignment
+from wjglm_port._options import as_assignment, as_word
 from wjglm_port.analysis.model import Model
 from wjglm_port.analysis.result import Result
 from wjglm_port.streams import named_stream
@@ -74,7 +72,7 @@ class Request:
         flags = [word for option in stated(options).items() for word in _flags(*option)]
         path = os.path.join(os.curdir, path) if path.startswith("-") else path  # noqa: PTH118
         words = [path, self.design["formula"], *flags, "--seed", str(self.seed)]
-        return f"wjglm report {' '.join(map(_quoted, words))} --output report.html"
+        return f"wjglm report {' '.join(map(as_word, words))} --output report.html"
 
     @property
     def _design_options(self) -> dict[str, Any]:
@@ -100,10 +98,3 @@ def _flags(name: str, value: Any) -> Iterator[str]:
         value = [as_assignment(k, [v] if isinstance(v, str) else v) for k, v in value.items()]
     for each in value if isinstance(value, list) else [value]:
         yield from (f"--{name}", str(each))
-
-
-def _quoted(word: str) -> str:
-    """Prefer double quotes, which Windows understands too."""
-    if (quoted := shlex.quote(word)) == word or re.search(r'["$`\\!]', word):
-        return quoted
-    return f'"{word}"'

@@ -1,13 +1,14 @@
 """State results in APA style."""
 
 import math
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 from markupsafe import Markup
 
-from wjglm_port._labels import counted
+from wjglm_port._labels import counted, in_words, listed
 from wjglm_port.analysis.decisions import rejects
+from wjglm_port.analysis.gaps import UndefinedError
 from wjglm_port.analysis.result import Result, level
 from wjglm_port.design.effects import Effects
 from wjglm_port.design.layout import Factor
@@ -25,9 +26,9 @@ _ADJUSTED = {
 
 
 def method(answers: Answers) -> Markup:
-    sample, resamples = answers.model._sample, answers.omnibus.settings.get("bootstrap")
+    sample, resamples = answers.model._sample, answers.request.bootstrap
     kept, dropped = int(sample.layout.nx.sum()), len(sample.layout.dropped)
-    responses = _and(sample.layout.responses) + " jointly" * (len(sample.layout.responses) > 1)
+    responses = in_words(sample.layout.responses) + " jointly" * (len(sample.layout.responses) > 1)
     parts = [
         _say("We compared the {} of {} (<i>N</i> = {:,})", sample.location, responses, kept),
         " with Welch-James tests (Keselman et al., 2003), which do not assume equal variances",
@@ -39,65 +40,89 @@ def method(answers: Answers) -> Markup:
     return Markup("").join(parts)
 
 
-def omnibus(result: Result, effects: Effects) -> Iterator[Markup]:
-    alpha, resamples = result.settings["alpha"], result.settings.get("bootstrap")
-    for factors, row in zip(effects.terms(), result.table.to_dict("records"), strict=True):
-        verdict = _verdict(bool(rejects(row["pvalue"], alpha)))
-        p = pvalue(row["pvalue"], alpha, resamples)
-        yield _say("The {} was {}, {}, {}.", effect_name(factors, effects), verdict, _f(row), p)
+def omnibus(result: Result | UndefinedError, effects: Effects) -> Iterator[Markup]:
+    def sentence(name: str, row: Mapping[Any, Any], settings: Mapping[str, Any]) -> Markup:
+        verdict = _verdict(bool(rejects(row["pvalue"], settings["alpha"])))
+        p = pvalue(row["pvalue"], settings["alpha"], settings.get("bootstrap"))
+        return _say("The {} was {}, {}, {}.", name, verdict, _f(row), p)
+
+    return _each_term(result, effects, sentence)
 
 
-def wald(result: Result, effects: Effects) -> Iterator[Markup]:
-    alpha, permutations = result.settings["alpha"], result.settings["permutations"]
-    for factors, row in zip(effects.terms(), result.table.to_dict("records"), strict=True):
-        yield _say(
+def wald(result: Result | UndefinedError, effects: Effects) -> Iterator[Markup]:
+    def sentence(name: str, row: Mapping[Any, Any], settings: Mapping[str, Any]) -> Markup:
+        return _say(
             "By the permutation test, the {} was {}, WTS({}) = {:.2f}, {}.",
-            effect_name(factors, effects),
-            _verdict(bool(rejects(row["wtps_pvalue"], alpha))),
+            name,
+            _verdict(bool(rejects(row["wtps_pvalue"], settings["alpha"]))),
             row["wts_df"],
             row["wts"],
-            pvalue(row["wtps_pvalue"], alpha, permutations),
+            pvalue(row["wtps_pvalue"], settings["alpha"], settings["permutations"]),
         )
+
+    return _each_term(result, effects, sentence)
+
+
+def _each_term(
+    result: Result | UndefinedError, effects: Effects, sentence: Callable[..., Markup]
+) -> Iterator[Markup]:
+    for i, name in enumerate(effect_name(factors, effects) for factors in effects.terms()):
+        if isinstance(result, UndefinedError) or i in result._undefined:
+            yield _say("The {} could not be tested.", name)
+        else:
+            yield sentence(name, result.table.to_dict("records")[i], result.settings)
 
 
 def contrasts(comparison: Comparison) -> Iterator[Iterable[Markup]]:
     """Yield paragraphs: how the family was tested, then each contrast."""
     result = comparison.contrasts
     rows, settings = result.table.to_dict("records"), result.settings
-    adjusted = len(rows) > 1 and settings["adjust"] != "none"
-    yield [*_adjustment(result), _standardizer(comparison.sizes)]
+    tested = [i for i in range(len(rows)) if i not in result._undefined]
+    adjusted = len(tested) > 1 and settings["adjust"] != "none"
+    sized = comparison.sizes if isinstance(comparison.sizes, Result) else None
+    yield [*_adjustment(result), *([_standardizer(sized)] if sized else [])]
 
-    estimates, sizes = _intervals(result, "estimate"), _intervals(comparison.sizes, "effect size")
-    responses = comparison.sizes.table.get("response")
-    if responses is not None:
-        sizes = [f"{size} for {name}" for size, name in zip(sizes, responses, strict=True)]
-    each = len(sizes) // len(rows)
-    shown = [i for i, row in enumerate(rows) if row["significant"] or len(rows) <= _MOST_SPELT_OUT]
+    estimates, sizes = _intervals(result, "estimate"), _sizes(sized, len(rows))
+    shown = [i for i in tested if rows[i]["significant"] or len(rows) <= _MOST_SPELT_OUT]
     for i in shown:
-        p = pvalue(rows[i]["pvalue_adjusted"], settings["alpha"], settings.get("bootstrap"))
+        resolution = settings.get("bootstrap"), result._zero_bound
         sentence = _say(
-            "The contrast {} was {}{}, {}, {}{}; its effect size was {}.",
+            "The contrast {} was {}{}, {}, {}{}{}.",
             rows[i]["contrast"],
             _verdict(rows[i]["significant"]),
             f", estimate = {estimates[i]}" if estimates else "",
             _f(rows[i]),
             "adjusted " * adjusted,
-            p,
-            "; ".join(sizes[i * each : (i + 1) * each]),
+            pvalue(rows[i]["pvalue_adjusted"], settings["alpha"], *resolution),
+            f"; its effect size was {sizes[i]}" if sizes[i] else "",
         )
         yield [sentence]
-    if len(shown) < len(rows):
+    if untested := [rows[i]["contrast"] for i in result._undefined]:
+        yield [_say("No test was possible for {}.", listed(untested, _MOST_SPELT_OUT, "; "))]
+    if len(shown) < len(tested):
         yield [_say("No {}contrast was significant.", "other " * bool(shown))]
 
 
+def _sizes(result: Result | None, contrasts: int) -> list[str]:
+    """Return the effect sizes of each contrast, one for each response, as far as they exist."""
+    if result is None:
+        return [""] * contrasts
+    sizes, responses = _intervals(result, "effect size"), result.table.get("response")
+    if responses is not None:
+        sizes = [f"{size} for {name}" for size, name in zip(sizes, responses, strict=True)]
+    each = len(sizes) // contrasts
+    own = (range(i * each, (i + 1) * each) for i in range(contrasts))
+    return ["; ".join(sizes[k] for k in rows if k not in result._undefined) for rows in own]
+
+
 def _adjustment(result: Result) -> Iterator[Markup]:
-    table, adjust = result.table, result.settings["adjust"]
+    table, adjust = result.table.dropna(subset="pvalue"), result.settings["adjust"]
     if len(table) > 1 and adjust == "none":
         yield _say("The {} contrasts were not adjusted for their number.", len(table))
     elif len(table) > 1:
         how = _ADJUSTED[adjust]
         if adjust == "max":  # The critical value decides, and can differ from p by one resample.
-            how = _say("{} (critical <i>F</i> = {:.2f})", how, table["critical_value"][0])
+            how = _say("{} (critical <i>F</i> = {:.2f})", how, table["critical_value"].iloc[0])
         yield _say("The familywise error rate of {} contrasts was held by {}.", len(table), how)
 
 
@@ -115,18 +140,19 @@ def _standardizer(sizes: Result) -> Markup:
 
 def effect_name(factors: Sequence[Factor], effects: Effects) -> str:
     inner = [factor.name for factor in effects.inner(factors)]
-    outer = [factor.name for factor in effects.layout.outer(factors)]
+    outer = [factor.name for factor in effects.outer(factors)]
     crossed = " \N{MULTIPLICATION SIGN} ".join(inner)
     name = f"effect of {crossed}" if len(inner) == 1 else f"{crossed} interaction"
-    return f"{name} within {_and(outer)}" if outer else name
+    return f"{name} within {in_words(outer)}" if outer else name
 
 
-def pvalue(p: float, alpha: float, resamples: int | None) -> Markup:
+def pvalue(p: float, alpha: float, resamples: int | None, zero_bound: int = 1) -> Markup:
     """Three decimals; or more, until the reader would see p on the right side of `alpha`."""
     floor = min(0.001, alpha)
-    if p == 0 and resamples:  # It is known only to be below one in so many.
+    if p == 0 and resamples:  # It is known only to be under `zero_bound` of the resamples.
+        bound = zero_bound / resamples
         floor = max(
-            floor, math.ceil(1000 / resamples) / 1000 if resamples < 1000 else 1 / resamples
+            floor, math.ceil(1000 * zero_bound / resamples) / 1000 if bound > 0.001 else bound
         )
     if p < floor:
         return _say("<i>p</i> &lt; {}", _no_zero(f"{floor:.15f}".rstrip("0").removesuffix(".")))
@@ -145,7 +171,8 @@ def _intervals(result: Result, header: str) -> list[str]:
     kind = "simultaneous " if result.simultaneous and len(cells[header]) > 1 else ""
     name = f"{kind}{level(result.settings['alpha'])} CI"
     rows = zip(cells[header], cells["CI low"], cells["CI high"], strict=True)
-    return [f"{x}, {name} [{low}, {high}]".replace("inf", "\N{INFINITY}") for x, low, high in rows]
+    texts = (x if low == "NaN" else f"{x}, {name} [{low}, {high}]" for x, low, high in rows)
+    return [each.replace("inf", "\N{INFINITY}") for each in texts]
 
 
 def _f(row: Mapping[Any, Any]) -> Markup:
@@ -162,7 +189,3 @@ def _say(pattern: str, *values: Any) -> Markup:
 
 def _no_zero(number: str) -> str:
     return number.removeprefix("0")
-
-
-def _and(names: Sequence[str]) -> str:
-    return " and ".join(names) if len(names) < 3 else f"{', '.join(names[:-1])}, and {names[-1]}"

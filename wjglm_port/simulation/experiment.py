@@ -109,7 +109,8 @@ class Experiment:
             )
             for hypotheses in self._hypotheses(method):
                 if method.test != "classical":
-                    observe(setting.pilot, hypotheses)
+                    for reason in observe(setting.pilot, hypotheses).gaps.reasons.values():
+                        raise WJGLMError(reason)
                 tail = alpha_each(alpha, method.adjustment, len(hypotheses.r))
                 for resampling in filter(None, resamplings):
                     resampling.check_size(len(hypotheses.r))

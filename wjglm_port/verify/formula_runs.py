@@ -68,10 +68,11 @@ def _bound_over_seeds(
 def _bounds(reference: Result, place: Place, count: int) -> Outputs:
     assert reference._resampled is not None
     settings, row = reference.settings, reference.table.iloc[place.row]
-    values, sign = reference._resampled.values[place.row], -1 if place.turned else 1
+    values = reference._resampled.values[reference._among_defined(place.row)]
+    sign = -1 if place.turned else 1
     alpha, adjust = settings["alpha"], settings.get("adjust", "none")
     if adjust == "bonferroni":
-        alpha /= len(reference.table)
+        alpha /= len(reference._resampled.labels)
     if "interval" in settings:
         lcl, ucl = order_statistics(sign * values, count, interval_ranks(count, alpha))
         return {"lcl": lcl, "ucl": ucl}

@@ -63,5 +63,6 @@ def limits(outcome: Outcome | None) -> tuple[float, float]:
 def without_ties(result: Result, row: int) -> float:
     """Return a resampled p-value that leaves out the resamples which tie with the observed one."""
     assert result._resampled is not None
-    values, observed = result._resampled.values[row], result._resampled.observed[row]
+    own = result._among_defined(row)
+    values, observed = result._resampled.values[own], result._resampled.observed[own]
     return float(np.mean(values > tie_ceiling(observed)))

@@ -77,11 +77,16 @@ def places(run: Run, result: Result) -> list[Place]:
         else:
             with context(f"test[{i}].{'row' if test.row else 'name'}"):
                 found.append(Place(find(label, labels, "row", "Give one in `row`.")))
+        if reason := result._undefined.get(found[-1].row):
+            raise WJGLMError(f"test[{i}]: {reason}")
     return found
 
 
 def quantities(attempt: Attempt, result: Result, at: list[Place]) -> list[Quantities]:
-    table, settings = result.table.select_dtypes(["number", "bool"]).dropna(axis=1), result.settings
+    table, settings = (
+        result.table.select_dtypes(["number", "bool"]).dropna(axis=1, how="all"),
+        result.settings,
+    )
     columns = {_QUANTITIES.get(name, name): table[name].to_numpy() for name in table.columns}
     if "pvalue" in columns:
         columns.setdefault("significant", columns["pvalue"] <= settings["alpha"])

@@ -49,6 +49,8 @@ def _steps(result: Result) -> tuple[list[str], bool]:
             "SAS cannot draw these resamples, so it would not repeat this result. Ask for it "
             "again with SAS's stream: rng=wj.SasStream(seed), or --rng sas."
         )
+    if result._undefined:
+        warn("The script leaves out the rows that have no value, since SAS would stop at them.")
     if result.singular_resamples:
         warn("SAS cannot compute a singular resample, so it will not repeat this bootstrap.")
     if steps := main_modules.steps(question, settings):

@@ -1,0 +1,135 @@
+"""Warn where the design lets a test reject a true hypothesis too often."""
+
+from collections.abc import Iterator, Sequence
+from itertools import compress
+
+import numpy as np
+from scipy.special import chdtri, fdtrc, fdtri
+
+from wjglm_port._arguments import Floats
+from wjglm_port._errors import warn
+from wjglm_port._labels import listed
+from wjglm_port.analysis.sample import Sample
+from wjglm_port.design.effects import Hypotheses
+
+SUBJECTS_PER_CONTRAST = 4  # Villacorta (2017): four or five times the measures less one
+LIBERAL = 0.08  # the predicted rate of false rejections at .05 above which a test is not trusted
+
+# Fitted to simulated rates; scripts/error_rates.py tests them on other designs.
+_UNEVEN, _TRIMMED, _TINY = 0.6, 1.37, 0.5
+
+
+def warn_of_small_cells(sample: Sample, families: Sequence[Hypotheses]) -> None:
+    nx, short = sample.layout.nx, []
+    for family in families:
+        advised = SUBJECTS_PER_CONTRAST * family.repeated
+        tested = np.flatnonzero(family.r.any(axis=(0, 1)).reshape(len(nx), -1).any(axis=1))
+        if nx[smallest := tested[np.argmin(nx[tested])]] < advised:
+            short += [(advised, smallest, label) for label in family.labels]
+    if short:
+        advised, group, _ = max(short)
+        warn(
+            f"The smallest cell ({sample.layout.group_name(group)}) has {nx[group]} subjects, and "
+            f"at least {advised} are advised for the repeated-measures test of "
+            f"{listed(label for *_, label in short)}: {SUBJECTS_PER_CONTRAST} for each "
+            "within-subjects contrast. With fewer it can reject too often, though less so with "
+            "trimming."
+        )
+
+
+def warn_of_liberal_f(sample: Sample, families: Sequence[Hypotheses]) -> list[str]:
+    """Warn of the tests whose p from the F distribution is too small, and return a note on them."""
+    labels: list[str] = []
+    rows, groups = 0, np.zeros(len(sample.df), dtype=bool)
+    for family in families:
+        by_group = family.r.reshape(*family.r.shape[:2], len(sample.df), -1)
+        involved = np.count_nonzero(by_group, axis=(1, 3)) > 0
+        least = np.where(involved, sample.df, np.inf).min(axis=1)
+        # The prediction misses this case, in which even Welch's t rejects 7% to 12%.
+        lopsided = (least <= 2) & ((involved * sample.df).max(axis=1) >= 5 * least)
+        if (liberal := lopsided | (false_rejections(sample, family.r) > LIBERAL)).any():
+            labels += compress(family.labels, liberal)
+            rows, groups = max(rows, family.r.shape[1]), groups | involved[liberal].any(axis=0)
+    if not labels:
+        return []
+    names = listed(labels, 6, "; ")
+    warn(
+        f"The F approximation is too liberal for {names}: with so few scores in a group for what "
+        "is tested, it rejects a true null hypothesis too often, and p is too small. "
+        + " ".join(_remedies(sample, rows, np.flatnonzero(groups).tolist()))
+    )
+    return [f"In groups so small, the F approximation makes p too small for {names}."]
+
+
+def note_on_liberal_wts(sample: Sample, families: Sequence[Hypotheses]) -> list[str]:
+    """This is so usual that it is no warning. The result has two better p-values beside it."""
+    labels = [x.labels[0] for x in families if false_rejections(sample, x.r, wald=True) > LIBERAL]
+    note = f"In groups so small, chi-square makes the p of the WTS too small for {listed(labels)}."
+    return [note] if labels else []
+
+
+def false_rejections(sample: Sample, r: Floats, wald: bool = False) -> Floats:
+    """Predict how often each member of `r` is rejected at .05 when it is true, on normal data.
+
+    T is taken for Hotelling's T², with the df that would give it the A of TESTMOD. That is exact
+    for one untrimmed group. Three terms adapt A to other designs.
+    """
+    members, q, _ = r.shape
+    df, untrimmed_df = sample.df, sample.layout.nx - 1
+    weighted = r.reshape(members, q, len(df), -1) * _typical_errors(sample)[:, None]
+    # With orthonormal rows, group j's PROD is W*W` for its columns W.
+    basis = np.linalg.qr(weighted.reshape(r.shape).mT).Q.reshape(members, len(df), -1, q)
+    prod_w = basis @ (basis.mT @ basis) if q < basis.shape[2] else (basis @ basis.mT) @ basis
+    trace, trace_of_square = (np.sum(basis * x, axis=(2, 3)) for x in (basis, prod_w))
+
+    a = (trace_of_square + trace**2) @ (0.5 / df)
+    cval, df2 = q + 2 * a - 6 * a / (q + 2), q * (q + 2) / (3 * a)
+    critical = chdtri(q, 0.05) if wald else cval * fdtri(q, df2, 0.95)
+
+    # The noise in R*SIGMA*R` has the trace 2A, and does more harm the less evenly it is spread.
+    terms = (prod_w + trace[..., None, None] * basis) / untrimmed_df[:, None, None]
+    noise = basis.reshape(members, -1, q).mT @ terms.reshape(members, -1, q)
+    even = np.trace(noise, axis1=1, axis2=2) / 2
+    uneven = q * np.sum(noise**2, axis=(1, 2)) / (4 * even)
+    by_group = _TRIMMED * (1 / df - 1 / untrimmed_df) - _TINY / df**2
+    a = even + _UNEVEN * (uneven - even) + trace_of_square @ by_group
+
+    wishart_df = q * (q + 1) / (2 * a)
+    hotelling_df = np.maximum(wishart_df - q + 1, 1e-3)
+    return np.asarray(fdtrc(q, hotelling_df, critical * hotelling_df / (q * wishart_df)))
+
+
+def _typical_errors(sample: Sample) -> Floats:
+    """Return each group's standard error in no units, with its spread halfway to the others'.
+
+    The spreads of small groups differ by chance, so they are believed only in part.
+    """
+    variances = sample.estimates.covariances.stdizer
+    largest = variances.max(axis=0)
+    relative = np.mean(variances / np.where(largest > 0, largest, 1), axis=1)
+    errors: Floats = np.maximum(relative, 1e-8) ** 0.25 / np.sqrt(sample.df + 1)
+    return errors
+
+
+def _remedies(sample: Sample, rows: int, groups: list[int]) -> Iterator[str]:
+    """Name only what has held its level in simulations of such designs."""
+    layout, df = sample.layout, sample.df[groups]
+    several = len(layout.responses) > 1
+    lopsided = df.min() <= 3 and df.max() >= 2.5 * df.min()  # Then pairs can fail too.
+    if rows > 1 and not (several or layout.within or sample.trim):
+        yield "The ATS of wald holds its level here."
+    if rows > 1 and not lopsided:
+        each = ", one response at a time and with alpha divided among them" * several
+        yield f"Adjusted comparisons of pairs (pairwise) hold the level{each}."
+    if rows > 1 and sample.y is not None:
+        yield (
+            "The bootstrap (--bootstrap 999, bootstrap=999) keeps below the level, but in such "
+            "designs it can miss even large effects."
+        )
+    if lopsided or rows == 1:
+        group = groups[np.argmin(df)]
+        less = ", trim less" * bool(df.min() + 1 < layout.nx[group])
+        yield (
+            f"The weakest group is {layout.group_name(group)}, which keeps {df.min() + 1} scores: "
+            f"add subjects{less}, or leave it out."
+        )
