@@ -45,7 +45,8 @@ def test_the_remedies_hold_their_level(name):
 def test_the_remedy_for_a_tiny_group_is_to_leave_it_out():
     (message, *_) = Design("tiny", (3,), (2, 20, 20)).messages()
     assert "The weakest group is a = 0, which keeps 2 scores" in message
-    assert "pairwise" not in message
+    assert not re.search("pairwise|ATS|bootstrap", message)  # Here the ATS rejects 12% too.
+    assert "ATS may be too small" in notes(one_sample(BY_NAME["Groups of 2 and 25"]).wald(rng=1))
     assert not any(BY_NAME["3 groups of 10"].messages())
 
 
@@ -232,6 +233,11 @@ def test_simple_effects_say_that_they_are_not_adjusted():
     both = model.omnibus("feedback", at={"order": ["order1", "order2"]})
     assert "not adjusted" in notes(both)
     assert both.table.pvalue[0] == model.omnibus("feedback", at={"order": "order1"}).table.pvalue[0]
+
+
+def test_a_confidence_level_given_as_alpha():
+    with pytest.warns(wj.WJGLMWarning, match="For 0.95, give 0.05"):
+        wj.Model("score ~ order", HEARTBEAT).pairwise(alpha=0.95)
 
 
 def test_a_level_with_the_name_of_a_standardizer():

@@ -113,6 +113,11 @@ def test_data_that_changed_since_the_fit_are_refused():
     assert "other scores than its data frame" in refusal(wj.Model, fit)
 
 
+def test_a_fit_without_its_data():
+    (fit := smf.ols(FIXED, ADHD).fit()).remove_data()
+    assert "have been removed" in refusal(wj.Model, fit)
+
+
 def test_errors_for_unequal_variances_change_nothing():
     same_tests(wj.Model(OLS.fit(cov_type="HC3")), wj.Model(FIXED, ADHD))
 

@@ -94,7 +94,7 @@ def test_a_singular_test_names_its_cause(adhd):
         wj.Model(ADHD_FORMULA, adhd.query("subject in (1, 2, 21, 22)")).omnibus("stimulus")
     constant = adhd.assign(rt=adhd["rt"].mask(adhd["stimulus"] == "neutral", 7))
     with refused(
-        r"constant cells \(group = adhd, stimulus = neutral; group = normal, stim.*lower trim"
+        r"constant cells \(group = adhd, stimulus = neutral; group = normal, stim.*Leave them out."
     ):
         wj.Model(ADHD_FORMULA, constant).pairwise("group", at={"stimulus": "neutral"})
     with refused("combination of the measures is constant"):

@@ -352,6 +352,7 @@ def test_warnings(ask, message):
         (lambda: reaction.update(weighted="no"), "weighted must be"),
     ],
 )
+@pytest.mark.filterwarnings("ignore:alpha is the error rate")
 def test_refusals(ask, message):
     with pytest.raises(wj.WJGLMError, match=message):
         ask()

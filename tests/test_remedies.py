@@ -12,13 +12,13 @@ from numpy.testing import assert_allclose
 from scipy import stats
 
 import wjglm_port as wj
-from tests.designs import sines
+from tests.designs import sines, study
 from tests.examples import ADHD_FORMULA, small_cells
 from tests.messages import notes, refusal, suggestions
 from tests.test_cli import wjglm
 from wjglm_port.analysis import inference
 
-pytestmark = small_cells
+pytestmark = [small_cells, pytest.mark.filterwarnings("ignore:Subject ids recur")]
 rng = np.random.default_rng(0)
 ADHD = wj.datasets.load("adhd").assign(row=range(120))
 WIDE = pd.DataFrame(rng.normal(50, 9, (40, 2)).round(1), columns=["pre", "post"]).assign(
@@ -27,6 +27,7 @@ WIDE = pd.DataFrame(rng.normal(50, 9, (40, 2)).round(1), columns=["pre", "post"]
 BLOCKS = pd.DataFrame(
     {"dose": [1, 2, 3] * 8, "field": np.arange(24) // 3, "y": rng.normal(size=24)}
 )
+PLOTS = study([], [2, 2]).long().rename(columns={"y0": "y"})
 DRUGS = pd.DataFrame(
     {"drug": np.repeat(["none", "A", "A", "B", "B"], 8), "dose": np.repeat([0, 1, 2, 1, 2], 8)}
 ).assign(y=rng.normal(size=40))
@@ -57,15 +58,24 @@ MISTAKES = [
     (WIDE, '"cbind(pre, post) ~ 1"', "no effect to test", "time"),
     (WIDE, '"cbind(pre, post) ~ group * time"', "If the data are wide", CHANGE),
     (WIDE, '"score ~ group * time + (time | id)"', "If the data are wide", CHANGE),
-    (BLOCKS, '"y ~ dose + field"', "Each field has one score for each dose.*blocks", "dose"),
-    (BLOCKS, '"y ~ field * dose"', "Each field has one score for each dose", "dose"),
+    (BLOCKS, '"y ~ dose + field"', "Each field has one score for each dose", "dose", None),
+    (BLOCKS.rename(columns={"dose": "rep"}), '"y ~ field * rep"', "If rep marks blocks", None),
+    (PLOTS, '"y ~ v * w + Error(id/v)"', "does not make w within", "v w v:w", "v w v:w"),
+    (PLOTS, '"y ~ v * w + (1 | id)"', "does not make v and w within", "v w v:w", "v w v:w"),
     (DRUGS, '"y ~ drug * dose"', "drug = none stands outside.*control", "drug drug:dose"),
     (ADHD, '"rt ~ group * stimulus + subject"', "Each subject has one score", REPEATED),
     (ADHD, '"rt ~ group * stimulus + (stimulus | row)"', "row is different in every row", REPEATED),
     (ADHD.drop(columns="subject"), '"rt ~ stimulus + (stimulus | row)"', "one id", "stimulus"),
     (ADHD, '"rt ~ group * stimulus + (group * stimulus | subject)"', "between subjects", REPEATED),
     (ADHD, '"rt ~ group * stimulus" --within stimulus', "is for wide data", REPEATED),
-    (sines(2, 2, 2).query("a + b + c > 3"), '"y ~ a * b * c"', "Without a the", "b c b:c"),
+    (
+        sines(2, 2, 2).query("a + b + c > 3"),
+        '"y ~ a * b * c"',
+        "fewer factors",
+        "b c b:c",
+        "a c a:c",
+        "a b a:b",
+    ),
 ]
 
 
@@ -75,7 +85,9 @@ def test_each_formula_that_a_refusal_suggests_works(omnibus, mistake):
     message = omnibus(data, *shlex.split(arguments))
     assert re.search(cause, message)
     tables = [omnibus(data, *remedy) for remedy in suggestions(message)]
-    assert [" ".join(table.dropna().effect) for table in tables] == effects
+    # None: three blocks cannot test eight treatments at once, and the next refusal says so.
+    found = [None if "too few subjects" in x else " ".join(x.dropna().effect) for x in tables]
+    assert found == effects
 
 
 def test_change_scores_and_a_within_factor_answer_alike(omnibus):
@@ -111,6 +123,20 @@ def test_a_column_of_ids_that_the_formula_ignores_is_noted():
     assert formula == ADHD_FORMULA
     assert "average each one's rows" in notes(wj.Model("rt ~ group", ADHD).omnibus())
     assert "recur" not in notes(wj.Model("post ~ group", WIDE).omnibus())
+
+
+def test_ids_that_recur_are_noted_with_the_formula_for_one_subject():
+    with pytest.warns(wj.WJGLMWarning, match="ids recur") as caught:
+        result = wj.Model("y ~ v * w + (v | id)", PLOTS).omnibus()
+    assert "counts as another subject" in notes(result)
+    assert suggestions(str(caught[0].message)) == [["y ~ v * w + (w + v | id)"]]
+
+
+def test_an_option_given_twice(tmp_path):
+    ADHD.to_csv(file := tmp_path / "adhd.csv")
+    options = ["--effect", "group", "--effect=stimulus"]
+    assert "only the last counts" in wjglm("omnibus", file, ADHD_FORMULA, *options).stderr
+    assert not wjglm("omnibus", file, ADHD_FORMULA, *options[:2]).stderr
 
 
 def test_a_missing_effect_names_the_option(tmp_path):

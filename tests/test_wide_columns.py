@@ -45,6 +45,8 @@ SETTLED = [
     ({"trial": ["congruent", "incongruent"]}, "rtcongruent rtincongruent"),
     ({"trial": ["congruent", "incongruent"]}, "rt_con rt_inc"),
     ({"zeit": ["früh", "spät"]}, "wert_früh wert_spät"),
+    ({"time": ["time1", "time2", "time3"]}, "T1 T2 T3"),
+    ({"arm": ["control", "treatment"]}, "y_ctrl y_trt"),
     (TWO, "easy_pre easy_post hard_pre hard_post"),
     (TWO, "PreEasy PostEasy PreHard PostHard"),
     (TWO, "easypre easypost hardpre hardpost"),
@@ -104,6 +106,10 @@ def test_shuffling_named_columns_changes_no_result_or_is_refused(data):
         ({"time": [1, 2, 3]}, "t0 t1 t2"),
         ({"time": [1, 2, 3]}, "V2 V3 V4"),
         ({"time": [1, 2, 3]}, "week2 week4 week6"),
+        ({"time": [1, 2, 3]}, "baseline week1 week2"),
+        ({"time": ["before", "after"]}, "a b"),
+        ({"mood": ["positive", "negative"], **TIME}, "pos_T1 pos_T2 neg_T1 neg_T2"),
+        ({**TIME, "mood": ["positive", "negative"]}, "pos_T1 neg_T1 pos_T2 neg_T2"),
         (TIME, "second first"),
         (TWO, "c1 c2 c3 c4"),
         (NUMBERED, "c1 c2 c3 c4"),
@@ -143,6 +149,18 @@ def test_every_result_shows_the_cells_of_the_columns():
 def file(tmp_path):
     (tmp_path / "a.csv").write_text("g,pre,post\na,3,5\na,5,6\na,4,7\nb,6,9\nb,2,3\nb,1,7\n")
     return tmp_path / "a.csv"
+
+
+def test_a_factor_across_columns_hides_no_column(file):
+    message = wjglm("omnibus", file, "cbind(pre, post) ~ g", "--within", "g").stderr
+    assert message.endswith("choose a new one, such as time.\n")
+
+
+def test_the_order_of_its_levels_is_that_of_the_columns(file):
+    arguments = ["describe", file, "cbind(pre, post) ~ 1", "--within", "time"]
+    assert "list the columns in that order" in wjglm(*arguments, "--levels", "time=post").stderr
+    arguments[2] = "cbind(post, pre) ~ 1"
+    assert wjglm(*arguments).stdout.splitlines()[3].startswith("post")
 
 
 def test_the_command_keeps_the_sign(file):

@@ -6,7 +6,7 @@ from itertools import compress
 import numpy as np
 from scipy.special import chdtri, fdtrc, fdtri
 
-from wjglm_port._arguments import Floats
+from wjglm_port._arguments import Flags, Floats
 from wjglm_port._errors import warn
 from wjglm_port._labels import listed
 from wjglm_port.analysis.sample import Sample
@@ -40,32 +40,46 @@ def warn_of_small_cells(sample: Sample, families: Sequence[Hypotheses]) -> None:
 def warn_of_liberal_f(sample: Sample, families: Sequence[Hypotheses]) -> list[str]:
     """Warn of the tests whose p from the F distribution is too small, and return a note on them."""
     labels: list[str] = []
-    rows, groups = 0, np.zeros(len(sample.df), dtype=bool)
+    groups = np.zeros(len(sample.df), dtype=bool)
     for family in families:
-        by_group = family.r.reshape(*family.r.shape[:2], len(sample.df), -1)
-        involved = np.count_nonzero(by_group, axis=(1, 3)) > 0
-        least = np.where(involved, sample.df, np.inf).min(axis=1)
-        # The prediction misses this case, in which even Welch's t rejects 7% to 12%.
-        lopsided = (least <= 2) & ((involved * sample.df).max(axis=1) >= 5 * least)
-        if (liberal := lopsided | (false_rejections(sample, family.r) > LIBERAL)).any():
+        involved = _involved(sample, family.r)
+        liberal = _is_lopsided(sample, involved)
+        if family.r.shape[1] > 1:  # With one row the test is Welch's t.
+            liberal |= false_rejections(sample, family.r) > LIBERAL
+        if liberal.any():
             labels += compress(family.labels, liberal)
-            rows, groups = max(rows, family.r.shape[1]), groups | involved[liberal].any(axis=0)
+            groups |= involved[liberal].any(axis=0)
     if not labels:
         return []
     names = listed(labels, 6, "; ")
     warn(
         f"The F approximation is too liberal for {names}: with so few scores in a group for what "
         "is tested, it rejects a true null hypothesis too often, and p is too small. "
-        + " ".join(_remedies(sample, rows, np.flatnonzero(groups).tolist()))
+        + " ".join(_remedies(sample, groups))
     )
     return [f"In groups so small, the F approximation makes p too small for {names}."]
 
 
-def note_on_liberal_wts(sample: Sample, families: Sequence[Hypotheses]) -> list[str]:
-    """This is so usual that it is no warning. The result has two better p-values beside it."""
-    labels = [x.labels[0] for x in families if false_rejections(sample, x.r, wald=True) > LIBERAL]
-    note = f"In groups so small, chi-square makes the p of the WTS too small for {listed(labels)}."
-    return [note] if labels else []
+def notes_on_wald_tests(sample: Sample, families: Sequence[Hypotheses]) -> Iterator[str]:
+    """A liberal WTS is so usual that it is no warning: the result has better p-values beside it."""
+    wts = [x.labels[0] for x in families if false_rejections(sample, x.r, wald=True) > LIBERAL]
+    ats = [x.labels[0] for x in families if _is_lopsided(sample, _involved(sample, x.r))]
+    if wts:
+        yield f"In groups so small, chi-square makes the p of the WTS too small for {listed(wts)}."
+    if ats:
+        yield f"Because of a tiny group, the p of the ATS may be too small for {listed(ats)}."
+
+
+def _involved(sample: Sample, r: Floats) -> Flags:
+    """Tell which groups (columns) enter each member."""
+    by_group = r.reshape(*r.shape[:2], len(sample.df), -1)
+    return np.asarray(by_group.any(axis=(1, 3)))
+
+
+def _is_lopsided(sample: Sample, involved: Flags) -> Flags:
+    """`false_rejections` misses this case, in which even Welch's t rejects 7% to 12%."""
+    least = np.where(involved, sample.df, np.inf).min(axis=-1)
+    return np.asarray((least <= 2) & ((involved * sample.df).max(axis=-1) >= 5 * least))
 
 
 def false_rejections(sample: Sample, r: Floats, wald: bool = False) -> Floats:
@@ -111,23 +125,23 @@ def _typical_errors(sample: Sample) -> Floats:
     return errors
 
 
-def _remedies(sample: Sample, rows: int, groups: list[int]) -> Iterator[str]:
+def _remedies(sample: Sample, involved: Flags) -> Iterator[str]:
     """Name only what has held its level in simulations of such designs."""
-    layout, df = sample.layout, sample.df[groups]
+    layout, df, lopsided = sample.layout, sample.df[involved], _is_lopsided(sample, involved)
     several = len(layout.responses) > 1
-    lopsided = df.min() <= 3 and df.max() >= 2.5 * df.min()  # Then pairs can fail too.
-    if rows > 1 and not (several or layout.within or sample.trim):
+    uneven = df.min() <= 3 and df.max() >= 2.5 * df.min()  # Then pairs can fail too.
+    if not (lopsided or several or layout.within or sample.trim):
         yield "The ATS of wald holds its level here."
-    if rows > 1 and not lopsided:
+    if not uneven:
         each = ", one response at a time and with alpha divided among them" * several
         yield f"Adjusted comparisons of pairs (pairwise) hold the level{each}."
-    if rows > 1 and sample.y is not None:
+    if not lopsided and sample.y is not None:
         yield (
             "The bootstrap (--bootstrap 999, bootstrap=999) keeps below the level, but in such "
             "designs it can miss even large effects."
         )
-    if lopsided or rows == 1:
-        group = groups[np.argmin(df)]
+    if uneven:
+        group = int(np.flatnonzero(involved)[np.argmin(df)])
         less = ", trim less" * bool(df.min() + 1 < layout.nx[group])
         yield (
             f"The weakest group is {layout.group_name(group)}, which keeps {df.min() + 1} scores: "

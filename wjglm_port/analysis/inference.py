@@ -43,7 +43,7 @@ def observe(sample: Sample, hypotheses: Hypotheses, null: Floats | None = None) 
         matrix=lambda i: f"The covariance matrix for {labels[i]!r}",
         cell=sample.layout.cell_name,
         columns="measures",
-        per="trim",
+        per="trim" if sample.trim else "",
     )
     gaps = Gaps(labels, check_subjects(r, nx, words))
     members = stable_members(r, sample.spread)

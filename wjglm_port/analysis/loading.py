@@ -5,6 +5,7 @@ import warnings
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
+from functools import partial
 from typing import Any, TypeAlias
 
 import pandas as pd
@@ -19,11 +20,11 @@ from wjglm_port.design.crossing import CellsError
 from wjglm_port.design.formula import Formula, factorial
 from wjglm_port.design.layout import Layout
 from wjglm_port.design.mistakes import (
+    Works,
     parse_long,
     real_cause,
-    smaller_design,
+    smaller_designs,
     unnamed_subjects,
-    without,
 )
 from wjglm_port.design.summary import arrange_summary
 from wjglm_port.design.wide import Levels, parse_wide
@@ -51,18 +52,17 @@ def sample_of(
     columns: Columns, formula: Formula, trim: float, missing: str, wide: Wide | None = None
 ) -> Sample:
     missing = one_of("missing", missing, ["drop", "raise"])
-    stated = formula
-    if wide:  # as the command takes it
-        across = [factor.name for factor in wide.factors]
-        stated = replace(without(formula, across), responses=wide.columns)
-    with _blaming_the_cause(columns, stated, lambda other: arrange(columns, other, "drop")[0]):
+    stated = wide.flat(formula) if wide else formula
+    works = partial(_works, lambda other: arrange(columns, other, "drop")[0])
+    with _blaming_the_cause(columns, stated, works):
         layout, y = arrange(columns, formula, missing, wide)
-    notes = (*layout.notes, *unnamed_subjects(columns, stated))
+    notes = (*layout.notes, *unnamed_subjects(columns, stated, works))
     return from_scores(replace(layout, notes=notes), y, trim)
 
 
 def sample_of_summary(columns: Columns, formula: Formula, n: str, sd: str, trim: float) -> Sample:
-    with _blaming_the_cause(columns, formula, lambda x: arrange_summary(columns, x, n, sd)[0]):
+    works = partial(_works, lambda other: arrange_summary(columns, other, n, sd)[0])
+    with _blaming_the_cause(columns, formula, works):
         return from_summary(*arrange_summary(columns, formula, n, sd), trim)
 
 
@@ -79,19 +79,18 @@ def sample_by_formula(
 
 
 @contextmanager
-def _blaming_the_cause(
-    columns: Columns, formula: Formula, lay_out: Callable[[Formula], Layout]
-) -> Iterator[None]:
-    def works(other: Formula) -> bool:
-        try:
-            layout = lay_out(other)
-        except WJGLMError:
-            return False
-        return bool(len(layout.dropped) < layout.nx.sum())
-
+def _blaming_the_cause(columns: Columns, formula: Formula, works: Works) -> Iterator[None]:
     try:
         yield
     except CellsError as error:
+        cause = real_cause(columns, formula, works)
+        raise WJGLMError(cause or f"{error}{smaller_designs(formula, works)}") from None
+
+
+def _works(lay_out: Callable[[Formula], Layout], formula: Formula) -> bool:
+    try:
         with warnings.catch_warnings(action="ignore", category=WJGLMWarning):
-            cause = real_cause(columns, formula, works)
-            raise WJGLMError(cause or f"{error}{smaller_design(formula, works)}") from None
+            layout = lay_out(formula)
+    except WJGLMError:
+        return False
+    return bool(len(layout.dropped) < layout.nx.sum())

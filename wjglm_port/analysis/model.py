@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple, Self, TypeAlias
 from numpy.typing import ArrayLike
 
 from wjglm_port._arguments import Floats, Integers, significance_level, switch
-from wjglm_port._errors import WJGLMError
+from wjglm_port._errors import WJGLMError, warn
 from wjglm_port._labels import as_list, label
 from wjglm_port.analysis.describe import describe, describe_margins
 from wjglm_port.analysis.effect_sizes import effect_sizes
@@ -255,8 +255,13 @@ class Model:
         if not isinstance(formula, str) or not isinstance(levels, Mapping | None):
             raise WJGLMError("Give the formula as text, and levels as a dict of lists.")
         order = {name: list(map(label, as_list(own))) for name, own in (levels or {}).items()}
-        columns = Columns(read_numbered(path, **reading), order)
         across = within if isinstance(within, Mapping) else dict.fromkeys(as_list(within))
+        for name in order.keys() & across.keys():
+            raise WJGLMError(
+                f"--levels (levels=) orders the levels in a column. To order those of {name}, list "
+                "the columns in that order, and likewise any levels in --within (within=)."
+            )
+        columns = Columns(read_numbered(path, **reading), order)
         return cls._of(
             sample_by_formula(columns, formula, trim, missing, across, summary), weighted
         )
@@ -301,7 +306,7 @@ class Model:
         the scores that are left. With `effect` or `at`, as in `omnibus`, the rows are instead the
         marginal means that a test compares, with n, se and Welch's interval.
         """
-        alpha = significance_level(alpha, "alpha")
+        alpha = _alpha(alpha)
         if effect is None and not at:
             return describe(self._sample, alpha)
         effects = self._effects(at)
@@ -493,7 +498,7 @@ class Model:
         """
         if permutations is None and self._sample.y is not None:
             permutations = DEFAULT_PERMUTATIONS
-        drawn, alpha = Permutations.start(permutations, rng), significance_level(alpha, "alpha")
+        drawn, alpha = Permutations.start(permutations, rng), _alpha(alpha)
         return wald(self._sample, self._effects(None), effect, drawn, alpha)
 
     def plot(
@@ -525,7 +530,7 @@ class Model:
         from wjglm_port.analysis.plots import plot_means
 
         effects, points = self._effects(at), switch("points", points, "or True, to draw them")
-        alpha = significance_level(alpha, "alpha")
+        alpha = _alpha(alpha)
         return plot_means(self._sample, effects, effects.shown(effect), response, points, alpha, ax)
 
     def matrices(self, effect: Effect | None = None, *, pairs: bool = False) -> Matrices:
@@ -563,5 +568,11 @@ class Model:
         return Effects(self._sample.layout, self._weighted, at)
 
 
+def _alpha(alpha: float) -> float:
+    if (alpha := significance_level(alpha, "alpha")) > 0.5:
+        warn(f"alpha is the error rate, not the confidence. For {alpha:.4g}, give {1 - alpha:.4g}.")
+    return alpha
+
+
 def _common(bootstrap: int | None, rng: Rng, alpha: float) -> tuple[Bootstrap | None, float]:
-    return Bootstrap.start(bootstrap, rng), significance_level(alpha, "alpha")
+    return Bootstrap.start(bootstrap, rng), _alpha(alpha)

@@ -9,7 +9,7 @@ from scipy.special import chdtrc, fdtrc
 from wjglm_port._arguments import Floats, Integers
 from wjglm_port._errors import WJGLMError, warn
 from wjglm_port._labels import listed
-from wjglm_port.analysis.cautions import note_on_liberal_wts
+from wjglm_port.analysis.cautions import notes_on_wald_tests
 from wjglm_port.analysis.inference import Tested, observe_each, refer_to
 from wjglm_port.analysis.resampling import Permutations
 from wjglm_port.analysis.result import Resampled, Result, assemble
@@ -48,7 +48,7 @@ def wald(
         wtps, critical = refer_to(values, observed, alpha)
         resampled = Resampled("WTS", labels, values, observed, critical[:, None])
         notes.append(f"p perm. is that of the WTS among {permutations}.")
-    notes += note_on_liberal_wts(sample, [test.hypotheses for test in tested])
+    notes += notes_on_wald_tests(sample, [test.hypotheses for test in tested])
     return assemble(
         sample,
         "Wald-type and ANOVA-type tests of means",

@@ -25,7 +25,8 @@ FormatOption = Annotated[
 
 _EXTENSIONS = {"text": ".txt", "csv": ".csv", "json": ".json", "html": ".html", "sas": ".sas"}
 _FORMATS = {suffix: kind for kind, suffix in _EXTENSIONS.items()} | {".htm": "html"}
-# Any other extension, such as .out or .lst, promises no format.
+_FORMATS |= dict.fromkeys([".log", ".lst", ".out"], "text")
+# Any extension that is in neither list promises no format.
 _NEVER_WRITTEN = """
     doc docm docx odt pages pdf ps rtf tex latex epub md markdown rmd qmd rst xhtml mht mhtml
     ods numbers tsv xls xlsb xlsm xlsx odp ppt pptx key

@@ -10,7 +10,7 @@ from typer.core import TyperCommand, TyperGroup
 
 from wjglm_port._errors import WJGLMError
 from wjglm_port._options import as_word
-from wjglm_port.cli._shell import plain_messages
+from wjglm_port.cli._shell import plain_messages, tell
 
 
 class Group(TyperGroup):
@@ -27,6 +27,13 @@ class FormulaCommand(Command):
     """A subcommand whose arguments are FILE and FORMULA."""
 
     allow_extra_args = True
+
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        given = [word.partition("=")[0] for word in args]
+        for option in (x.opts[0] for x in self.params if not getattr(x, "multiple", False)):
+            if given.count(option) > 1:
+                tell(f"Warning: {option} is given more than once, and only the last counts.")
+        return super().parse_args(ctx, args)
 
     def invoke(self, ctx: Any) -> Any:
         if ctx.args:

@@ -25,7 +25,7 @@ class Wording:
     matrix: Callable[[int], str]
     cell: Callable[[int, int], str] = lambda j, k: f"group {j + 1}, column {k + 1}"
     columns: str = "columns of Y"
-    per: str = "PER"
+    per: str = "PER"  # empty without trimming
 
 
 def independent(r: Floats) -> bool:
@@ -115,10 +115,8 @@ def _why_singular(r: Floats, nx: Integers, muhat: Floats, se: Floats, words: Wor
     if not independent(r * ~constant):
         cells = np.argwhere(constant.reshape(len(nx), -1))
         names = [words.cell(j, k) for j, k in cells[:6]] + ["..."] * (len(cells) > 6)
-        return (
-            f"it rests on constant cells ({'; '.join(names)}). "
-            f"Leave them out, or lower {words.per} if trimming made them constant."
-        )
+        less = f", or lower {words.per} if trimming made them constant" if words.per else ""
+        return f"it rests on constant cells ({'; '.join(names)}). Leave them out{less}."
     return (
         f"a tested combination of the {words.columns} is constant within groups, to working "
         "precision. Look for a column that repeats or sums others, and for too few subjects that "

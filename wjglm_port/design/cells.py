@@ -1,18 +1,20 @@
 """Arrange a data frame as Y and NX, dropping the subjects whose scores are incomplete."""
 
 import itertools
+import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from wjglm_port._arguments import MAX_R_ELEMENTS, Flags, Floats, check_magnitude
 from wjglm_port._errors import WJGLMError, warn
-from wjglm_port._labels import counted, listed
+from wjglm_port._labels import counted, in_words, listed
 from wjglm_port.design.columns import Columns
 from wjglm_port.design.crossing import CellsError, crossing
 from wjglm_port.design.formula import Formula
 from wjglm_port.design.layout import Cells, Factor, Layout
+from wjglm_port.design.mistakes import as_repeated, without
 
 
 @dataclass(frozen=True)
@@ -23,15 +25,20 @@ class Wide:
     columns: tuple[str, ...]
     notes: tuple[str, ...] = ()  # which column is which cell
 
+    def flat(self, formula: Formula) -> Formula:
+        """Return the formula on the table's own columns, as the command takes it."""
+        if not self.factors:
+            return formula
+        return replace(without(formula, [x.name for x in self.factors]), responses=self.columns)
+
 
 def arrange(
     columns: Columns, formula: Formula, missing: str = "raise", wide: Wide | None = None
 ) -> tuple[Layout, Floats]:
     """Return the layout and Y. Within a group, subjects sort by id, else keep their order."""
     wide = wide or Wide((), formula.responses)
-    across = [factor.name for factor in wide.factors]
     scores = np.column_stack([columns.numbers(name) for name in wide.columns])
-    rows = _Rows(columns, formula, [name for name in formula.within if name not in across])
+    rows = _Rows(columns, wide.flat(formula))
     between, within = rows.between.cells, rows.within.cells
 
     complete = rows.complete(np.isnan(scores).sum(axis=1) == 0)
@@ -67,19 +74,19 @@ def arrange(
     for name, column in zip(wide.columns, y.T, strict=True):
         check_magnitude(f"column {name!r}", column)
     occasions = within.times(Cells.crossed(wide.factors))
-    layout = Layout(formula, between, occasions, nx, tuple(dropped), wide.notes)
+    layout = Layout(formula, between, occasions, nx, tuple(dropped), (*wide.notes, *rows.notes))
     return layout, y.reshape(-1, measures)
 
 
 class _Rows:
     """The subject and within level of each row that has all its labels."""
 
-    def __init__(self, columns: Columns, formula: Formula, within: Sequence[str]) -> None:
-        if within and not formula.subject:
+    def __init__(self, columns: Columns, formula: Formula) -> None:
+        if formula.within and not formula.subject:
             raise WJGLMError("Within-subjects factors need `subject`, the column of subject ids.")
         self.columns = columns
         self.between = crossing(columns, formula.between, formula.outer)
-        self.within = crossing(columns, within, formula.outer)
+        self.within = crossing(columns, formula.within, formula.outer)
         self.ids, self.id_codes = None, np.arange(len(columns))
         if formula.subject:
             self.ids, self.id_codes = columns.labels(formula.subject)
@@ -93,8 +100,7 @@ class _Rows:
         self.first, self.groups = self.placed[first], group[first]
         self.level = self.within.cell[self.placed]
         self.restart = np.count_nonzero(np.bincount(person)) < len(first)
-        if self.restart:
-            self._explain_restart(formula.bare_subject)
+        self.notes = [self._explain_restart(formula)] if self.restart else []
         self._refuse_repeats()
         if len(self.placed):
             self.between.refuse_empty(self.groups)
@@ -140,24 +146,34 @@ class _Rows:
     def _at(self, level: int) -> str:
         return f" for {self.within.cells.name(level)}" if self.within.factors else ""
 
-    def _explain_restart(self, refuse: bool) -> None:
+    def _explain_restart(self, formula: Formula) -> str:
+        """Refuse or warn, and return the note for the result."""
         ids = self.id_codes[self.first]
         shared = self.first[ids == np.argmax(np.bincount(ids))]
-        varying = [
-            factor.name
-            for factor, codes in zip(self.between.factors, self.between.codes, strict=True)
-            if len(set(codes[shared])) > 1
-        ]
-        fact = f"{self._id(shared[0])} occurs at several levels of {listed(varying)}"
-        if refuse:
+        meant = as_repeated(self.columns, formula, formula.subject or "")
+        varying = in_words([name for name in formula.between if name in meant.within])
+        fact = f"{self._id(shared[0])} occurs at several levels of {varying}"
+        if formula.unique_ids:
+            apart = formula if formula.within else replace(formula, subject=None)
+            apart = replace(apart, stated="")
+            complete = np.bincount(ids).max() >= math.prod(
+                len(factor) for factor in self.between.factors if factor.name in meant.within
+            )
+            same = (
+                f"write {meant.as_typed}"
+                if complete
+                else "it would need a score in every such cell, and none has"
+            )
             raise WJGLMError(
-                f"The formula names no within-subjects factor, but {fact}. Name those factors, as "
-                f"in ({varying[-1]} | subject). If the ids only restart in each group, leave the "
-                "subject out of the formula."
+                f"The formula does not make {varying} within-subjects, but {fact}. If that is one "
+                f"subject, {same}. If the ids only restart in each group, write {apart.as_typed}."
             )
         warn(
             f"Subject ids recur between groups: {fact}. They count as different subjects. If "
-            "they are the same, name that factor as within-subjects."
+            f"they are the same, write {meant.as_typed}."
+        )
+        return (
+            f"The same {formula.subject} at another level of {varying} counts as another subject."
         )
 
     def _refuse_repeats(self) -> None:

@@ -20,13 +20,14 @@ from wjglm_port.design.layout import Cells, Factor
 _WORD = re.compile(r"\d+|[A-Z]+(?![a-z])|[A-Z]?[^\W\dA-Z_]+|\+|(?<![^\W_])-|-(?![^\W_])")
 _SHORTEST_PART = 3  # letters; fewer turn up in other words by chance
 _UNNAMED = -1
+_Place = tuple[int, int, int]  # a column, and where in its name a level starts and ends
 
 
 def in_cell_order(names: Sequence[str], cells: Cells) -> list[str]:
     """Sort the columns if their names settle the order, and refuse if they only contradict it."""
     if len(cells.factors) == 1 and set(names) == set(cells.factors[0].levels):
         return list(cells.factors[0].levels)
-    codes, guessed = _levels_named(names, cells.factors)
+    codes, guessed = _levels_named(names, cells)
     if not guessed and (codes != _UNNAMED).all():
         order = np.lexsort(codes[::-1])
         if np.array_equal(codes[:, order], cells.codes):
@@ -74,8 +75,9 @@ class _Name:
         return end > self.own[0] and start < self.own[1]
 
 
-def _levels_named(names: Sequence[str], factors: Sequence[Factor]) -> tuple[Integers, bool]:
+def _levels_named(names: Sequence[str], cells: Cells) -> tuple[Integers, bool]:
     """Return the levels (factors, columns), and whether the order of words had to decide any."""
+    factors = cells.factors
     # With as many digits as factors, y12 is y_1_2.
     joined = re.compile(rf"(?<!\d)\d{{{len(factors)}}}(?!\d)")
     if len(factors) > 1 and all(len(x) == 1 and x.isdecimal() for f in factors for x in f.levels):
@@ -83,9 +85,8 @@ def _levels_named(names: Sequence[str], factors: Sequence[Factor]) -> tuple[Inte
     split = [_words(name) for name in names]
     read = [_Name(words, *shared) for shared in [_shared(split)] for words in split]
     mentions: list[list[_Mention]] = [[] for _ in names]
-    for f, factor in enumerate(factors):
-        for column, level, start, end in _find(read, factor):
-            mentions[column].append(_Mention(start, end, f, level))
+    for column, mention in _find(read, factors):
+        mentions[column].append(mention)
 
     codes, guessed = np.full((len(factors), len(names)), _UNNAMED), False
     spare_number = np.zeros(len(names), dtype=bool)
@@ -104,43 +105,59 @@ def _levels_named(names: Sequence[str], factors: Sequence[Factor]) -> tuple[Inte
             for at, word in name.word_at.items()
             if not any(start <= at < end for start, end in owners)
         )
-    for factor, named in zip(factors, codes, strict=True):
-        # The numbers in V2, V3 and V4 count something else than the levels 1, 2 and 3.
-        if (spare_number & (named == _UNNAMED)).any():
+    for factor, named, placed in zip(factors, codes, cells.codes, strict=True):
+        # The numbers in V2, V3, V4, or in baseline, week1, week2, do not count the levels 1, 2, 3.
+        known = named != _UNNAMED
+        shifted = not known.all() and len(set((named - placed)[known])) == 1
+        if shifted or (spare_number & ~known).any():
             numbered = [k for k, x in enumerate(factor.levels) if any(map(str.isdecimal, x))]
             named[np.isin(named, numbered)] = _UNNAMED
     return codes, guessed
 
 
-def _find(names: Sequence[_Name], factor: Factor) -> Iterator[tuple[int, int, int, int]]:
-    """Yield column, level, start and end. A level is sought only as loosely as it has to be."""
-    keys = ["".join(_words(level)) for level in factor.levels]
-    in_words = defaultdict(list)
+def _find(names: Sequence[_Name], factors: Sequence[Factor]) -> Iterator[tuple[int, _Mention]]:
+    """Yield each column's mentions. A level is sought only as loosely as it has to be."""
+    spans, words = defaultdict(list), defaultdict(list)
+    stem, _ = _shared([list(name.text) for name in names])  # The pre in pressure is no level.
     for column, name in enumerate(names):
         for start, end in itertools.combinations(name.ends, 2):
-            in_words[name.text[start:end]].append((column, start, end))
+            run = [word for at, word in name.word_at.items() if start <= at < end]
+            # follow_up spells followup, but pos_T does not spell post.
+            for spelling in {" ".join(run), "".join(run) if min(map(len, run)) > 1 else ""}:
+                if spelling and name.is_own(start, end):
+                    spans[spelling].append((column, start, end))
+        for at, word in name.word_at.items():
+            if word.isalpha() and name.is_own(at, at + len(word)):
+                words[word].append((column, at))
+    keys = [["".join(_words(level)) for level in factor.levels] for factor in factors]
+    whole = {name.text: [(column, 0, len(name.text))] for column, name in enumerate(names)}
 
-    counts = Counter(keys)
-    stem, _ = _shared([list(name.text) for name in names])  # The pre in pressure is no level.
-    beginnings = Counter(key[:size] for key in keys for size in range(_SHORTEST_PART, len(key) + 1))
+    def in_part(key: str) -> Iterator[_Place]:
+        for word, places in words.items() if len(key) >= _SHORTEST_PART else ():
+            if (inside := word.rfind(key)) >= 0:
+                found = ((column, at + inside, at + inside + len(key)) for column, at in places)
+                yield from (place for place in found if place[2] > stem)
+            elif (
+                _abbreviates(word, key)
+                and sum(_abbreviates(word, x) for x in itertools.chain(*keys)) == 1
+            ):
+                yield from ((column, at, at + len(word)) for column, at in places)
 
-    def in_part(key: str) -> Iterator[tuple[int, int, int]]:
-        if len(key) >= _SHORTEST_PART and key.isalpha():
-            found = ((column, name.text.rfind(key)) for column, name in enumerate(names))
-            yield from (
-                (i, at, at + len(key)) for i, at in found if at >= max(stem - len(key) + 1, 0)
-            )
-        for short in (key[:size] for size in range(_SHORTEST_PART, len(key))):
-            if short.isalpha() and beginnings[short] == 1:
-                yield from in_words[short]
+    for f, (factor, own) in enumerate(zip(factors, keys, strict=True)):
+        counts, short = Counter(own), distinguishing_parts(factor.levels)  # The 1 of time1 will do.
+        for level, key in enumerate(own):
+            places = whole.get(key) or spans[" ".join(_words(factor.levels[level]))] + spans[key]
+            for column, *span in places or [*in_part(key)] or spans[short[level]]:
+                if counts[key] == 1:
+                    yield column, _Mention(span[0], span[1], f, level)
 
-    for level, key in enumerate(keys):
-        if key and counts[key] == 1:
-            whole = [x for x in in_words[key] if names[x[0]].text == key]
-            spelt = whole or [x for x in in_words[key] if names[x[0]].is_own(*x[1:])]
-            for column, start, end in spelt or in_part(key):
-                if whole or names[column].is_own(start, end):
-                    yield column, level, start, end
+
+def _abbreviates(word: str, level: str) -> bool:
+    """Tell whether `word` is the beginning of `level`, or some of its consonants, as in ctrl."""
+    consonants = word[0] == level[:1] and not set(word[1:]) & set("aeiou")
+    letters = iter(level)
+    contracts = consonants and all(letter in letters for letter in word)
+    return len(word) >= _SHORTEST_PART and (level.startswith(word) or contracts)
 
 
 def _owners(

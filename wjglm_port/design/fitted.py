@@ -31,6 +31,8 @@ def from_statsmodels(fit: Any) -> tuple[Formula, Columns]:
             "Give a formula as text and then the data, or a model from statsmodels.formula.api; "
             f"got {type(fit).__name__}."
         )
+    if model.endog is None:
+        raise WJGLMError(f"The fit's data have been removed. {_INSTEAD}")
     frame, columns = pd.DataFrame(frame), Columns(frame)
     formula = parse(_CODED.sub(r"C(\1)", text), columns.find)
     _refuse_dependence(fit, formula, frame)

@@ -30,8 +30,9 @@ class Formula:
     subject: str | None
     terms: tuple[Term, ...]
     intercept: bool = True
-    # lme4 users write (1 | subject) for repeated measures, which would pass as between-subjects.
-    bare_subject: bool = False
+    # With (1 | id) or Error(id/a), R takes any factor that varies within an id as repeated. Ids
+    # that restart in each group look the same, so these two forms must not have any.
+    unique_ids: bool = False
     stated: str = field(default="", compare=False)  # what the user wrote after the ~
 
     def __post_init__(self) -> None:
@@ -156,9 +157,7 @@ class Formula:
 
 def parse(text: str, resolve: Callable[[str], str]) -> Formula:
     """Read `text`; `resolve` gives the column that a name stands for."""
-    reading, right = read(text, resolve), " ".join(text.rpartition("~")[2].split())
-    bare_subject = bool(reading.subject and not reading.within)
-    return Formula(**vars(reading), bare_subject=bare_subject, stated=right)
+    return Formula(**vars(read(text, resolve)), stated=" ".join(text.rpartition("~")[2].split()))
 
 
 def factorial(

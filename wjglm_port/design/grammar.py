@@ -58,6 +58,7 @@ class Reading:
     subject: str | None
     terms: tuple[Term, ...]
     intercept: bool
+    unique_ids: bool
 
 
 def read(text: str, resolve: Callable[[str], str]) -> Reading:
@@ -110,7 +111,7 @@ class _Reader(Transformer_NonRecursive[lark.Token, Reading]):
         self.within: set[str] = set()
         self.removed: set[frozenset[str]] = set()
         self.subject: str | None = None
-        self.steps = 0
+        self.strata, self.steps = False, 0
 
     def formula(self, responses: tuple[str, ...], terms: _Terms) -> Reading:
         stated = {term for term, origin in terms if origin is _Origin.STATED}
@@ -128,6 +129,7 @@ class _Reader(Transformer_NonRecursive[lark.Token, Reading]):
             subject=self.subject,
             terms=tuple(sorted((tuple(filter(x.__contains__, factors)) for x in tested), key=len)),
             intercept=_ZERO not in terms,
+            unique_ids=bool(self.subject) and (self.strata or not self.within),
         )
 
     def responses(self, *names: str) -> tuple[str, ...]:
@@ -196,6 +198,7 @@ class _Reader(Transformer_NonRecursive[lark.Token, Reading]):
         return [(term, _Origin.BAR) for term in _effects(terms)]
 
     def error(self, subject: str, terms: _Terms | None) -> _Terms:
+        self.strata = True
         return self.bar(terms or [], subject)
 
 

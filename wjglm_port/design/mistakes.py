@@ -12,7 +12,7 @@ import numpy as np
 
 from wjglm_port._arguments import Integers
 from wjglm_port._errors import WJGLMError
-from wjglm_port._labels import in_words, unused
+from wjglm_port._labels import in_words, listed, unused
 from wjglm_port._options import as_word
 from wjglm_port.design.columns import Columns
 from wjglm_port.design.formula import Formula, parse
@@ -21,11 +21,12 @@ from wjglm_port.design.terms import Term
 
 Works = Callable[[Formula], bool]
 
-_FEW_ROWS = 4
+_FEW_ROWS, _MANY_FRACTIONS = 4, 10
 _MOST_TRIED = 30  # columns
 _SUBJECTS = re.compile(
     r"(subj(ect)?|participant|patient|person|[ps]?id)[ ._]?(id|no|nr|num(ber)?)?", re.IGNORECASE
 )
+_BLOCKS = re.compile(r"block|blk|rep(licate|lication)?|litter|pair", re.IGNORECASE)
 
 
 def real_cause(columns: Columns, formula: Formula, works: Works) -> str | None:
@@ -34,23 +35,25 @@ def real_cause(columns: Columns, formula: Formula, works: Works) -> str | None:
     return next((cause for guess in guesses for cause in guess(columns, formula, works)), None)
 
 
-def smaller_design(formula: Formula, works: Works) -> str:
-    """Name a factor without which the design works, if there is one."""
-    for name in formula.between:
-        if (rest := without(formula, [name])).terms and works(rest):
-            return f" Without {name} the design is complete: {rest.as_typed}."
+def smaller_designs(formula: Formula, works: Works) -> str:
+    """Give the formulas that work once one factor, or else two, are left out."""
+    for count in (1, 2):
+        rests = (without(formula, x) for x in itertools.combinations(formula.between, count))
+        if found := [rest.as_typed for rest in rests if rest.terms and works(rest)]:
+            return f" With fewer factors the design is complete: {listed(found, 4, ' or ')}."
     return ""
 
 
-def unnamed_subjects(columns: Columns, formula: Formula) -> Iterator[str]:
+def unnamed_subjects(columns: Columns, formula: Formula, works: Works) -> Iterator[str]:
     """Yield a note if the formula passes over a column of ids that shows repeated measures."""
     for name in _others(columns, formula) if formula.subject is None else ():
         if _SUBJECTS.fullmatch(name) and not columns.is_distinct(name):
             meant = as_repeated(columns, formula, name)
-            remedy = f"write {meant.as_typed}" if meant.within else "average each one's rows first"
+            remedy = "average each one's rows first, or name the factor that tells them apart"
             yield (
                 f"Each row counts as a subject of its own, although values of {name} recur. If "
-                f"they mark the same subject, {remedy}."
+                "they mark the same subject, "
+                f"{f'write {meant.as_typed}' if meant.within and works(meant) else remedy}."
             )
 
 
@@ -67,7 +70,7 @@ def as_repeated(columns: Columns, formula: Formula, subject: str) -> Formula:
     rest, ids = without(formula, [subject]), columns.labels(subject)[1]
     within = tuple(x for x in rest.factors if _varies(columns.labels(x)[1], ids))
     between = tuple(x for x in rest.factors if x not in within)
-    return replace(rest, between=between, within=within, subject=subject, bare_subject=False)
+    return replace(rest, between=between, within=within, subject=subject, unique_ids=False)
 
 
 def without(formula: Formula, names: Collection[str]) -> Formula:
@@ -103,25 +106,27 @@ def _not_repeated(columns: Columns, formula: Formula, works: Works) -> Iterator[
 
 
 def _subjects_as_factor(columns: Columns, formula: Formula, works: Works) -> Iterator[str]:
-    """The factor with most levels comes first: too few blocks cannot test many treatments."""
-    sizes = {name: len(columns.labels(name)[0]) for name in formula.between}
-    for name in sorted(sizes, key=sizes.__getitem__)[::-1] if not formula.subject else ():
-        meant = as_repeated(columns, formula, name)
-        if meant.within and works(meant):
-            yield (
-                f"Each {name} has one score for each {' and '.join(meant.within)}, so no cell has "
-                f"a variance. If {name} marks blocks or subjects, these are repeated measures: "
-                f"write {meant.as_typed}."
-            )
+    """Any factor of a design with one score a cell could be the blocks, unless a name tells."""
+    names = sorted(formula.between, key=lambda name: -len(columns.labels(name)[0]))
+    likely = [name for name in names if _SUBJECTS.fullmatch(name) or _BLOCKS.fullmatch(name)]
+    guesses = (as_repeated(columns, formula, x) for x in (likely or names) if not formula.subject)
+    if found := [meant for meant in guesses if meant.within and works(meant)]:
+        remedies = (f"If {x.subject} marks blocks or subjects, write {x.as_typed}." for x in found)
+        yield (
+            f"Each {found[0].subject} has one score for each {' and '.join(found[0].within)}, so "
+            f"no cell has a variance. Blocks count as repeated measures. {' '.join(remedies)}"
+        )
 
 
 def _covariates(columns: Columns, formula: Formula, works: Works) -> Iterator[str]:
     def is_continuous(name: str) -> bool:
-        """Its values are numbers, and many of them too rare to fill their cells."""
+        """Its values are numbers, many of them fractions or too rare to fill their cells."""
         counts = np.bincount(columns.labels(name)[1] + 1)[1:]
         rare = np.sum(counts < max(_FEW_ROWS, counts.max() / 3 * (name in formula.within)))
-        numbers = columns.is_numeric(name) and not _SUBJECTS.fullmatch(name)
-        return bool(numbers and rare >= max(_FEW_ROWS, len(counts) / 4))
+        if not columns.is_numeric(name) or _SUBJECTS.fullmatch(name) or _BLOCKS.fullmatch(name):
+            return False
+        fractions = sum("." in level for level in columns.labels(name)[0].levels)
+        return bool(rare >= max(_FEW_ROWS, len(counts) / 4) or fractions >= _MANY_FRACTIONS)
 
     if not (names := list(filter(is_continuous, formula.factors))):
         return

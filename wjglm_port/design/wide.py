@@ -53,7 +53,7 @@ def parse_wide(text: str, columns: Columns, within: Levels) -> tuple[Formula, Wi
         between=tuple(name for name in stated.between if name not in names),
         within=(*(name for name in stated.within if name not in names), *names),
         terms=crossed_with(stated, names),
-        bare_subject=False,
+        unique_ids=False,
     )
     if len(stated.responses) == 1 and (down := list(filter(columns.has, names))):
         ids = stated.subject or "subject"
@@ -62,6 +62,13 @@ def parse_wide(text: str, columns: Columns, within: Levels) -> tuple[Formula, Wi
             f"--within (within=) is for wide data, but {down[0]} is a column of these. Leave it "
             f"out, and name the column of subject ids in the formula, as in {long.as_typed}."
         )
+    for name in names:
+        if name in stated.factors and columns.has(name) and not columns.is_distinct(name):
+            raise WJGLMError(
+                f"{name} is both a column and the factor in --within (within=), so the formula "
+                f"could mean either. --within only gives a name to the columns in cbind(...): "
+                f"choose a new one, such as {unused('time', columns.usable)}."
+            )
     return formula, _across({"the formula": stated.responses}, within, formula)
 
 
