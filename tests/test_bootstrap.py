@@ -8,7 +8,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 import wjglm_port as wj
 from tests import textbook
 from tests.examples import ADHD, HEARTBEAT, REACTION, cases, omnibus, pairs
-from wjglm_port.core import _resampling
+from wjglm_port.core import resampling
 
 SUM2, SUM3, SUM4 = np.ones(2), np.ones(3), np.ones(4)
 ADHD_TESTS = [([1, -1], omnibus(4).T), (SUM2, omnibus(4).T), ([1, -1], SUM4)]
@@ -94,7 +94,7 @@ def test_chunk_size_changes_no_bit(monkeypatch, stream, elements):
         ]
 
     expected = results()
-    monkeypatch.setattr(_resampling, "CHUNK_ELEMENTS", elements)
+    monkeypatch.setattr(resampling, "CHUNK_ELEMENTS", elements)
     assert_array_equal(results(), expected)
 
 

@@ -7,7 +7,7 @@ import pytest
 
 import wjglm_port as wj
 from tests.examples import ADHD, omnibus, pairs
-from wjglm_port.core._formats import sas_format
+from wjglm_port.core.formats import sas_format
 
 SMALL = [1, 2, 3, 2, 4, 6], [3, 3], [1, -1]
 

@@ -8,7 +8,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 import wjglm_port as wj
 from tests.designs import studies, study
 from tests.examples import pairs, summary
-from wjglm_port.core import _resampling
+from wjglm_port.core import resampling
 
 TEST = ["statistic", "df1", "df2", "pvalue"]
 quick = settings(max_examples=25)
@@ -77,7 +77,7 @@ def test_all_terms_share_one_set_of_resamples():
 def test_the_size_of_a_chunk_changes_no_bit(monkeypatch):
     model, tables = study([3], [2]).model(), []
     for elements in (1, 10_000, 2**20):
-        monkeypatch.setattr(_resampling, "CHUNK_ELEMENTS", elements)
+        monkeypatch.setattr(resampling, "CHUNK_ELEMENTS", elements)
         sizes = model.effect_sizes("a", standardizer="pooled", bootstrap=60, rng=1)
         tables.append((model.pairwise("a:v", bootstrap=60, rng=1).table, sizes.table))
     assert all(a.equals(b) for other in tables for a, b in zip(other, tables[0], strict=True))

@@ -8,9 +8,9 @@ from scipy import linalg, stats
 
 import wjglm_port as wj
 from tests import textbook
-from tests.examples import ADHD, cases, omnibus
+from tests.examples import ADHD, cases, omnibus, pairs
 from wjglm_port.core import bootdat, bootstat, initial, mnmod, sigmod, testmod
-from wjglm_port.core._rounding import sas_int, sas_round
+from wjglm_port.core.rounding import sas_int, sas_round
 
 
 def test_initial():
@@ -144,3 +144,19 @@ def test_trimming_follows_sas_where_floats_fall_short():
 )
 def test_int_and_round(x, whole, nearest):
     assert (sas_int(x), sas_round(x)) == (whole, nearest)
+
+
+def test_each_sample_may_have_its_own_r():
+    nx, r = [6, 9, 7], pairs(3)[:, None]
+    y = np.random.default_rng(0).lognormal(size=(2, 3, sum(nx), 1))
+    fstat = bootstat(y, 1, r, nx).fstatb
+    for i, j in np.ndindex(2, 3):
+        assert_allclose(fstat[i, j], textbook.welch_james(y[i, j], nx, r[j], 0.2)[0], rtol=1e-12)
+
+
+@pytest.mark.parametrize("g", [0, 2])
+def test_means_of_whole_numbers_are_rounded_once(g):
+    """So equal means are equal, and their contrast is 0 rather than 1e-16."""
+    y = np.random.default_rng(0).integers(-5, 40, size=(2000, 11, 1))
+    kept = np.sort(y, axis=1)[:, g : 11 - g]
+    assert_array_equal(mnmod(y, 1, [11], g / 10).muhat, kept.sum(axis=1) / (11 - 2 * g))

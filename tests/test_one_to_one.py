@@ -155,4 +155,4 @@ def test_the_language_shares_no_statistics_with_the_port():
                     if re.match(r"wjglm_port($|\.(core|analysis|design|wjglm|bootcom))", name):
                         uses.setdefault(path.stem, set()).add(name.rpartition(".")[0])
     assert uses.keys() == {"port", "port_modules", "formats"}
-    assert uses["formats"] == {"wjglm_port.core._formats"}
+    assert uses["formats"] == {"wjglm_port.core.formats"}

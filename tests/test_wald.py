@@ -17,7 +17,7 @@ from scipy import stats
 import wjglm_port as wj
 from tests.designs import sines, study
 from tests.test_cli import wjglm
-from wjglm_port.core import _resampling
+from wjglm_port.core import resampling
 
 STREAMS = {
     "numpy": np.random.default_rng,
@@ -155,7 +155,7 @@ def test_one_constant_cell_leaves_a_test():
 def test_the_size_of_a_batch_changes_nothing_and_a_result_replays(monkeypatch, stream):
     model = wj.Model("y ~ a * b", sines(2, 3))
     whole = model.wald(permutations=300, rng=STREAMS[stream](5))
-    monkeypatch.setattr(_resampling, "CHUNK_ELEMENTS", 500)
+    monkeypatch.setattr(resampling, "CHUNK_ELEMENTS", 500)
     pieces = model.wald(permutations=300, rng=whole.rng)
     assert np.array_equal(pieces._resampled.values, whole._resampled.values)
 

@@ -8,7 +8,7 @@ from wjglm_port._errors import WJGLMError, WJGLMWarning
 if TYPE_CHECKING:
     from wjglm_port import core
     from wjglm_port.analysis.model import Model
-    from wjglm_port.core import bootcom, wjglm
+    from wjglm_port.engine import bootcom, wjglm
     from wjglm_port.files import datasets
     from wjglm_port.files.tables import read_table
     from wjglm_port.iml.script import run_sas
@@ -38,8 +38,8 @@ _MEMBERS = {
     "read_table": "files.tables",
     "run_sas": "iml.script",
     "simulate": "simulation.run",
-    "wjglm": "core",
-    "bootcom": "core",
+    "wjglm": "engine",
+    "bootcom": "engine",
     "SasStream": "streams",
     "RStream": "streams",
 }

@@ -7,6 +7,6 @@ from contextvars import ContextVar
 watcher: ContextVar[Callable[[int, int], None] | None] = ContextVar("watcher", default=None)
 
 
-def report(done: int, total: int) -> None:
+def show_progress(done: int, total: int) -> None:
     if watch := watcher.get():
         watch(done, total)

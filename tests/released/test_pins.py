@@ -21,8 +21,8 @@ def assert_kept(now, then, name):
     elif then is not None:
         now, then = np.array(now), np.array(then)
         assert (now.shape, now.dtype.kind) == (then.shape, then.dtype.kind), name
-        # Sums may be taken in another order. A statistic that is 0 but for that is near 1e-30.
-        assert_allclose(now.astype(float), then.astype(float), rtol=1e-11, atol=1e-20, err_msg=name)
+        # Sums may be taken in another order. So a mean of centred scores that is 0 can be 1e-16.
+        assert_allclose(now.astype(float), then.astype(float), rtol=1e-11, atol=1e-15, err_msg=name)
 
 
 def test_every_name_keeps_its_arguments():

@@ -11,8 +11,8 @@ from wjglm_port._arguments import Flags, Floats
 from wjglm_port._labels import listed
 from wjglm_port.analysis.adjust import ADJUSTMENTS
 from wjglm_port.analysis.inference import refer_to
-from wjglm_port.core._family import proportion_reaching
-from wjglm_port.core._precision import tie_ceiling
+from wjglm_port.core.precision import tie_ceiling
+from wjglm_port.core.resampling import proportion_reaching
 
 
 @dataclass(frozen=True, eq=False)

@@ -13,12 +13,13 @@ from wjglm_port._labels import listed
 from wjglm_port.analysis.gaps import Gaps, UndefinedError
 from wjglm_port.analysis.resampling import Bootstrap
 from wjglm_port.analysis.sample import Sample
-from wjglm_port.core._family import critical_rank, proportion_reaching
-from wjglm_port.core._hypothesis import Wording, check_conditioning, check_subjects, stable_members
-from wjglm_port.core._packing import Packed, pack
-from wjglm_port.core._resampling import Estimates
-from wjglm_port.core.testmod import Statistic, family_tests, testmod
+from wjglm_port.core.bootstat import Estimates
+from wjglm_port.core.precision import stable_members
+from wjglm_port.core.resampling import critical_rank, proportion_reaching
+from wjglm_port.core.singular import Wording, check_conditioning, check_subjects
+from wjglm_port.core.testmod import Statistic, testmod
 from wjglm_port.design.effects import Hypotheses
+from wjglm_port.engine import Tests
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,7 +27,7 @@ class Tested:
     """The members of a family that could be tested. `gaps` has the others."""
 
     hypotheses: Hypotheses
-    packed: Packed
+    members: Floats  # its rows of R, in a form that keeps digits
     statistic: Statistic
     gaps: Gaps
 
@@ -59,7 +60,7 @@ def observe(sample: Sample, hypotheses: Hypotheses, null: Floats | None = None) 
         statistic = testmod(covariances, muhat - shift, members, sample.df)
         if statistic.singular.any():
             raise WJGLMError("null is so large that the data vanish beside it. Check its units.")
-    return Tested(hypotheses, pack(members, len(sample.df)), statistic, gaps)
+    return Tested(hypotheses, members, statistic, gaps)
 
 
 def observe_each(sample: Sample, hypotheses: Sequence[Hypotheses]) -> tuple[list[Tested], Gaps]:
@@ -90,13 +91,13 @@ def null_distributions(
 ) -> tuple[Floats, int]:
     """Return the statistics (members, resamples), and how many resamples have a singular one."""
 
+    tests = [Tests(family.members, sample.df) for family in families]
+
     def statistics(resampled: Estimates) -> Floats:
-        blocks, muhat = resampled.covariances.blocks, resampled.muhat
-        tests = [family_tests(blocks, muhat, family.packed, sample.df) for family in families]
-        return np.concatenate([test.fstat for test in tests])
+        return np.concatenate([each.of(resampled).fstat for each in tests])
 
     rows = sum(len(family.hypotheses.labels) for family in families)
-    work = max(family.packed.work for family in families)
+    work = max(each.work for each in tests)
     values = bootstrap.run(sample, statistics, rows, work, centre=True)
     return values, int(np.isinf(values).any(axis=0).sum())
 

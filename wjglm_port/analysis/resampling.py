@@ -9,14 +9,13 @@ from typing import ClassVar, Self, TypeAlias
 
 import numpy as np
 
+from wjglm_port import engine
 from wjglm_port._arguments import MAX_R_ELEMENTS, Floats, Integers, whole_number
 from wjglm_port._errors import WJGLMError, warn
-from wjglm_port._progress import report
 from wjglm_port.analysis.sample import Sample
-from wjglm_port.core._groups import unstacked
-from wjglm_port.core._resampling import MAX_RESAMPLES, Estimates, chunks, estimate, resampled
-from wjglm_port.core.bootdat import take_rows
-from wjglm_port.streams import RStream, SasStream, Stream, permutations
+from wjglm_port.core.bootstat import Estimates
+from wjglm_port.core.resampling import MAX_RESAMPLES
+from wjglm_port.streams import RStream, SasStream, Stream
 
 Rng: TypeAlias = int | Stream | None
 
@@ -103,7 +102,7 @@ class Bootstrap(Resampling):
         self.check_size(rows)
         bhat, nx = sample.estimates.muhat if centre else None, sample.layout.nx
         values, done = np.empty((rows, self.resamples)), 0
-        for each in resampled(y, bhat, nx, sample.trim, self.stream, self.resamples, work):
+        for each in engine.bootstrap(y, bhat, nx, sample.trim, self.stream, self.resamples, work):
             values[:, done : done + len(each.muhat)] = compute(each)
             done += len(each.muhat)
         return values
@@ -114,13 +113,7 @@ class Permutations(Resampling):
 
     option = noun = "permutations"
 
-    def run(
-        self, y: Floats, nx: Integers, compute: Callable[[Estimates], Floats], work: int
-    ) -> Floats:
-        """Return `compute` of each permutation of the pooled scores; it needs `work` elements."""
-        values, done = np.empty(self.resamples), 0
-        for size in chunks(self.resamples, max(y.size, work)):
-            permuted = take_rows(y, permutations(self.stream, len(y), size), nx)
-            values[done : done + size] = compute(estimate(unstacked(permuted, (size,)), nx, 0))
-            report(done := done + size, self.resamples)
-        return values
+    def run(self, y: Floats, nx: Integers, test: engine.Tests) -> Floats:
+        """Return the WTS of each permutation of the pooled scores."""
+        stacks = engine.permute(y, nx, self.stream, self.resamples, test.work)
+        return np.concatenate([test.t(stack)[0] for stack in stacks])

@@ -8,10 +8,9 @@ import numpy as np
 from wjglm_port._arguments import Floats, Integers, trim_proportion
 from wjglm_port._errors import WJGLMError, warn
 from wjglm_port._labels import counted, in_words, listed
-from wjglm_port.core._hypothesis import cell_ranges
-from wjglm_port.core._precision import standard_errors
-from wjglm_port.core._resampling import Estimates, estimate
+from wjglm_port.core.bootstat import Estimates, estimate
 from wjglm_port.core.mnmod import trimmed_count
+from wjglm_port.core.precision import cell_ranges, standard_errors
 from wjglm_port.core.sigmod import from_products
 from wjglm_port.design.layout import Layout
 from wjglm_port.design.mistakes import as_wide

@@ -1,7 +1,6 @@
 """The Wald-type, ANOVA-type and permutation tests of Friedrich, Konietschke and Pauly (2017)."""
 
 from collections.abc import Sequence
-from functools import partial
 
 import numpy as np
 from scipy.special import chdtrc, fdtrc
@@ -14,9 +13,9 @@ from wjglm_port.analysis.inference import Tested, observe_each, refer_to
 from wjglm_port.analysis.resampling import Permutations
 from wjglm_port.analysis.result import Resampled, Result, assemble
 from wjglm_port.analysis.sample import Sample
-from wjglm_port.core._resampling import Estimates, estimate
-from wjglm_port.core.testmod import wald_statistics
+from wjglm_port.core.bootstat import Estimates, estimate
 from wjglm_port.design.effects import Effect, Effects
+from wjglm_port.engine import Tests
 
 DEFAULT_PERMUTATIONS = 10_000
 
@@ -33,7 +32,8 @@ def wald(
     hypotheses = [each for term in terms for each in effects.omnibus(term)]
     tested, gaps = observe_each(sample, hypotheses)
     labels = [test.hypotheses.labels[0] for test in tested]
-    wts = np.concatenate([_wts(sample.estimates, test) for test in tested])
+    # Equation 2 is the T of TESTMOD: the paper's factors N cancel.
+    wts = np.concatenate([Tests(x.members, sample.df).t(sample.estimates)[0] for x in tested])
     rank = np.array([test.statistic.df1 for test in tested])
     ats, df1, df2 = np.transpose(
         [anova_type(sample.estimates, sample.df, test.hypotheses.r[0]) for test in tested]
@@ -88,11 +88,6 @@ def _check_design(sample: Sample) -> None:
     )
 
 
-def _wts(estimates: Estimates, test: Tested) -> Floats:
-    """Equation 2 is the T of TESTMOD: the paper's factors N cancel."""
-    return wald_statistics(estimates.covariances.blocks, estimates.muhat, test.packed).ravel()
-
-
 def anova_type(estimates: Estimates, df: Integers, r: Floats) -> tuple[Floats, Floats, Floats]:
     """Return the ATS and its two df. With orthonormal rows in `basis`, T = basis' basis."""
     basis = np.linalg.solve(np.linalg.cholesky(r @ r.T), r)
@@ -117,11 +112,11 @@ def _permute(
     bits = [
         sum(2 ** layout.factors.index(factor) for factor in x.hypotheses.factors) for x in tested
     ]
+    tests = [Tests(x.members, sample.df) for x in tested]
     for i in np.argsort(bits):
-        statistic = partial(_wts, test=tested[i])
-        values[i] = permutations.run(y, layout.nx, statistic, tested[i].packed.work)
+        values[i] = permutations.run(y, layout.nx, tests[i])
     unpermuted = estimate(y, layout.nx, 0)
-    return np.concatenate([_wts(unpermuted, test) for test in tested]), values
+    return np.concatenate([test.t(unpermuted)[0] for test in tests]), values
 
 
 def _count_singular(values: Floats, labels: Sequence[str]) -> int:

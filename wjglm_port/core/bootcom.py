@@ -1,42 +1,30 @@
 """BOOTCOM: a family of contrasts, against the bootstrap distribution of its maximum."""
 
-from dataclasses import dataclass, field
+from collections.abc import Iterable
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from wjglm_port._arguments import Flags, Floats, Integers, significance_level, whole_number
+from wjglm_port._arguments import Floats, significance_level, whole_number
 from wjglm_port._errors import WJGLMError
-from wjglm_port.core._family import (
-    bootstrap_maximum,
-    count_singular,
-    critical_rank,
-    observe,
-    proportion_reaching,
-    replay_seed,
-)
-from wjglm_port.core._listing import bootcom_listing
-from wjglm_port.core._precision import tie_ceiling
-from wjglm_port.core._resampling import MAX_RESAMPLES
-from wjglm_port.core._result import Result
+from wjglm_port.core.bootdat import bootdat
+from wjglm_port.core.bootstat import bootstat
 from wjglm_port.core.initial import initial
-from wjglm_port.streams import Stream, as_stream
-
-
-@dataclass(frozen=True, eq=False, kw_only=True)
-class BootcomResult(Result):
-    """The result of `bootcom`, which describes its attributes. ``str()`` gives the SAS listing."""
-
-    fstat: Floats
-    df1: Integers
-    df2: Floats
-    significant: Flags
-    pvalue_adjusted: Floats
-    critv: float
-    fmax: Floats = field(repr=False)
-
-    def __str__(self) -> str:
-        return bootcom_listing(self)
+from wjglm_port.core.listing import BootcomResult, ProgramResult, header
+from wjglm_port.core.mnmod import mnmod
+from wjglm_port.core.precision import tie_ceiling
+from wjglm_port.core.resampling import (
+    MAX_RESAMPLES,
+    chunks,
+    critical_rank,
+    proportion_reaching,
+    sorted_statistics,
+)
+from wjglm_port.core.sigmod import sigmod
+from wjglm_port.core.singular import refuse_singular, testable_members
+from wjglm_port.core.testmod import Statistic, testmod
+from wjglm_port.streams import Stream, as_stream, replay_seed
 
 
 def bootcom(
@@ -52,76 +40,40 @@ def bootcom(
     alpha: float = 0.05,
     rows_per_test: int = 1,
 ) -> BootcomResult:
-    """Test a family of contrasts, controlling the familywise error rate by the bootstrap.
+    """Do what `wjglm_port.bootcom` does, in the steps of the SAS program."""
+    alpha, stream = check_level(alpha, numsim), as_stream(seed)
+    design = initial(c, u, y, nx)
+    y, nx, cm = design.y, design.nx, testable_members(design, rows_per_test)
+    means = mnmod(y, opt1, nx, per)
+    sigma = sigmod(means.yt, means.bhatw, means.df, nx)
+    tests = testmod(sigma, means.muhat, cm, means.df)  # The first axis of CM is SAS's loop over R.
+    refuse_singular(tests, design, means.muhat, sigma)
+    head = header(design, means, sigma, per if opt1 else None, alpha, replay_seed(stream))
+    fmax = []
+    for size in chunks(int(numsim), y.size + sigma.blocks.size + cm.size):
+        yb = bootdat(y, means.bhat, nx, stream, size).yb
+        fmat = bootstat(yb[:, None], opt1, cm, nx, per).fstatb  # a row for each resample
+        fmax.append(fmat.max(axis=1))
+    return with_critical_value(head, tests, fmax)
 
-    Parameters
-    ----------
-    y, nx, opt1, per, numsim, seed
-        As in `wjglm`.
-    c, u : array_like
-        As in `wjglm`, but each row of ``R = kron(c, u.T)`` is tested on its own, so the rows
-        may depend on each other.
-    alpha : float
-        The familywise error rate.
-    rows_per_test : int
-        Makes each run of this many rows of R one member of the family. For multivariate pairs
-        it is the number of responses.
 
-    Returns
-    -------
-    BootcomResult
-        Prints as the SAS listing.
-
-        fstat, df1, df2
-            Each member's statistic and degrees of freedom.
-        critv, significant
-            The critical value, and whether each statistic reaches it.
-        pvalue_adjusted
-            The proportion of `fmax` that reaches each statistic.
-        fmax, singular_resamples
-            Each resample's largest statistic, sorted, and how many are singular and so infinite.
-        r, muhat, sigma, seed
-            As in `wjglm`.
-
-    Raises
-    ------
-    WJGLMError
-        If the inputs do not fit each other, or a member cannot be tested on these data.
-
-    Examples
-    --------
-    The pairwise comparisons of Keselman, Wilcox and Lix (2003). In SAS they continue the stream
-    of the omnibus test before them.
-
-    >>> import wjglm_port as wj
-    >>> y, nx = wj.datasets.load("reaction_time")["rt"], [19, 12, 15]
-    >>> pairs = [[1, -1, 0], [1, 0, -1], [0, 1, -1]]
-    >>> stream = wj.SasStream(40389)
-    >>> omnibus = wj.wjglm(y, nx, pairs[:2], opt1=1, opt2=1, numsim=599, seed=stream)
-    >>> result = wj.bootcom(y, nx, pairs, opt1=1, numsim=599, seed=stream)
-    >>> round(result.critv, 2), result.significant
-    (12.56, array([False, False,  True]))
-    """
+def check_level(alpha: float, numsim: int) -> float:
     numsim, alpha = whole_number("NUMSIM", numsim, 1, MAX_RESAMPLES), significance_level(alpha)
-    qcrit = critical_rank(numsim, alpha)
-    if qcrit < 1:
+    if critical_rank(numsim, alpha) < 1:
         raise WJGLMError(
             f"ALPHA={alpha} leaves no critical value among NUMSIM={numsim} resamples. "
             "Lower ALPHA or raise NUMSIM."
         )
-    stream = as_stream(seed)
-    start = replay_seed(stream)
+    return alpha
 
-    design = initial(c, u, y, nx)
-    rows_per_test = whole_number("rows_per_test", rows_per_test, 1, len(design.r))
-    if len(design.r) % rows_per_test:
-        raise WJGLMError(f"rows_per_test={rows_per_test} must divide R's {len(design.r)} rows.")
-    family = observe(design, opt1, per, rows_per_test)
-    tests = family.tests
-    fmax = bootstrap_maximum(family, stream, numsim)
-    critv = float(fmax[qcrit - 1])
 
+def with_critical_value(
+    head: ProgramResult, tests: Statistic, maxima: Iterable[Floats]
+) -> BootcomResult:
+    fmax = sorted_statistics(maxima)
+    critv = float(fmax[critical_rank(len(fmax), head._alpha) - 1])
     return BootcomResult(
+        **vars(replace(head, singular_resamples=int(np.isinf(fmax).sum()))),
         fstat=tests.fstat,
         df1=np.full(len(tests.fstat), tests.df1),
         df2=tests.df2,
@@ -129,11 +81,4 @@ def bootcom(
         pvalue_adjusted=proportion_reaching(fmax, tests.fstat),
         critv=critv,
         fmax=fmax,
-        r=design.r,
-        muhat=family.means.muhat,
-        seed=start,
-        singular_resamples=count_singular(fmax),
-        _covariances=family.covariances,
-        _per=per if opt1 else None,
-        _alpha=alpha,
     )

@@ -5,8 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from wjglm_port._arguments import Floats, Integers, as_columns, group_sizes
-from wjglm_port.core._groups import are_long, unstacked
+from wjglm_port._arguments import Floats, as_columns, group_sizes
 from wjglm_port.streams import Stream, as_stream, uniform_source
 
 
@@ -44,31 +43,11 @@ def bootdat(
     """
     y = as_columns(y)
     nx = group_sizes(nx, len(y))
-    rows = draw_rows(nx, as_stream(seed), 1 if numsim is None else numsim)
-    yb = take_rows(centred(y, bhat, nx), rows, nx)
-    return Resamples(yb=unstacked(yb, () if numsim is None else (numsim,)))
-
-
-def centred(y: Floats, bhat: ArrayLike | None, nx: Integers) -> Floats:
+    batch = () if numsim is None else (numsim,)
+    rval = uniform_source(as_stream(seed))((*batch, len(y)))
+    samp, f = np.repeat(nx, nx), np.repeat(nx.cumsum() - nx, nx)  # each row's group: size and start
+    row = np.ceil(samp * rval).clip(min=1).astype(int)  # NumPy's uniforms, unlike SAS's, can be 0.
+    yb = y.T.take((f + row - 1).T, axis=1).T  # y[f + row - 1], with the resamples side by side
     if bhat is not None:
-        y = y - np.repeat(np.reshape(bhat, (len(nx), y.shape[1])), nx, axis=0)
-    return np.asfortranarray(y)
-
-
-def draw_rows(nx: Integers, stream: Stream, numsim: int) -> Integers:
-    """Return the row of Y that fills each place of each resample."""
-    u = uniform_source(stream)((numsim, nx.sum()))
-    u *= np.repeat(nx.astype(float), nx)
-    # CEIL(n * u) counts from 1. NumPy's uniforms, unlike SAS's and R's, can be exactly 0.
-    if not np.ceil(u, out=u).all():
-        u[u == 0] = 1
-    rows = u.astype(np.int64)
-    rows += np.repeat(nx.cumsum() - nx - 1, nx)
-    return rows
-
-
-def take_rows(y: Floats, rows: Integers, nx: Integers) -> Floats:
-    """Return the resamples, as `_groups.stacked` would lay them out."""
-    if are_long(nx):
-        return y.T.take(rows, axis=1, mode="clip").transpose(2, 0, 1)
-    return y.T.take((rows if len(rows) > 1 else rows[[0, 0]]).T, axis=1, mode="clip").swapaxes(0, 1)
+        yb -= np.repeat(np.reshape(bhat, (len(nx), y.shape[1])), nx, axis=0)
+    return Resamples(yb)

@@ -6,8 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from wjglm_port._arguments import Floats, Integers, as_columns, group_sizes
-from wjglm_port.core._groups import are_long, group_slices, stacked, unstacked
-from wjglm_port.core._stacks import gram
+from wjglm_port.core.mnmod import by_group
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,25 +41,16 @@ def sigmod(yt: ArrayLike, bhatw: ArrayLike, df: ArrayLike, nx: ArrayLike) -> Cov
         (..., groups, measures), the cells' (Winsorized) variances, for `wjeffsz`.
     """
     yt, bhatw = as_columns(yt), np.asarray(bhatw, float)
-    nx, batch = group_sizes(nx, yt.shape[-2]), np.broadcast_shapes(yt.shape[:-2], bhatw.shape[:-2])
-    yt, bhatw = (
-        stacked(np.broadcast_to(each, (*batch, *each.shape[-2:])), are_long(nx))
-        for each in (yt, bhatw)
-    )
-    return from_products(unstacked(sums_of_products(yt, bhatw, nx), batch), np.ravel(df), nx)
-
-
-def sums_of_products(yt: Floats, bhatw: Floats, nx: Integers) -> Floats:
-    """Return each group's sums of squares and products. Inputs and output are stacked."""
-    sscp, long = np.empty((*bhatw.shape[:2], *yt.shape[1:])), are_long(nx)
-    for j, group in enumerate(group_slices(nx)):
-        gram(yt[group] - bhatw[j], long, out=sscp[j])
-    return sscp
+    nx, sscp = group_sizes(nx, yt.shape[-2]), []
+    for i, yt_i in enumerate(by_group(yt, nx)):
+        deviations = yt_i - bhatw[..., i, None, :]
+        sscp.append(deviations.mT @ deviations)
+    return from_products(np.stack(sscp, axis=-3), np.ravel(df), nx)
 
 
 def from_products(sscp: Floats, df: Integers, nx: Integers) -> Covariances:
     """Finish SIGMOD from each group's (Winsorized) sums of squares and products."""
     return Covariances(
-        blocks=sscp / ((df + 1) * df)[:, None, None],
+        blocks=sscp / ((df + 1) * df)[:, None, None],  # SIGB
         stdizer=sscp.diagonal(axis1=-2, axis2=-1) / (nx - 1)[:, None],  # 2003 paper, eq. 6
     )

@@ -14,8 +14,8 @@ from wjglm_port._arguments import (
     trim_proportion,
     whole_number,
 )
-from wjglm_port.core._precision import RESOLUTION, rounding_noise
 from wjglm_port.core.mnmod import mnmod
+from wjglm_port.core.precision import RESOLUTION, rounding_noise
 from wjglm_port.core.sigmod import sigmod
 
 # The values of LOC1 that name no group.

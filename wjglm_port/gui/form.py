@@ -13,7 +13,7 @@ from wjglm_port._arguments import significance_level, trim_proportion, whole_num
 from wjglm_port._errors import WJGLMError, WJGLMWarning
 from wjglm_port._options import READING, as_assignment, assignments, line_numbers, wide_factors
 from wjglm_port.analysis.model import Model
-from wjglm_port.core._resampling import MAX_RESAMPLES
+from wjglm_port.core.resampling import MAX_RESAMPLES
 from wjglm_port.design.columns import Columns
 from wjglm_port.design.formula import factorial
 from wjglm_port.files import datasets

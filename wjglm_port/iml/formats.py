@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Self
 
 from wjglm_port._errors import WJGLMError
-from wjglm_port.core._formats import best_format, sas_format
+from wjglm_port.core.formats import best_format, sas_format
 from wjglm_port.iml.values import Matrix, is_text, length
 
 MAX_WIDTH = 32  # SAS's, for numbers

@@ -1,6 +1,5 @@
 """The port in the place of WJGLM and BOOTCOM: it takes their inputs, and leaves their outputs."""
 
-import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
@@ -8,13 +7,12 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from wjglm_port import core
-from wjglm_port._errors import WJGLMError, WJGLMWarning
-from wjglm_port.core._family import bootstrap_statistics, critical_rank, observe
-from wjglm_port.core._listing import ROW_NAMES
-from wjglm_port.core.bootcom import BootcomResult
+from wjglm_port import core, engine
+from wjglm_port._errors import WJGLMError
 from wjglm_port.core.initial import Design
-from wjglm_port.core.wjglm import WjglmResult
+from wjglm_port.core.listing import ROW_NAMES, BootcomResult, WjglmResult
+from wjglm_port.core.precision import unit_rows
+from wjglm_port.core.resampling import critical_rank
 from wjglm_port.iml.values import (
     EMPTY,
     MAX_ELEMENTS,
@@ -53,7 +51,7 @@ def wjglm(frame: Frame) -> WjglmResult:
     if options["opt2"] or options.get("opt3"):
         options["seed"] = stream(frame)
     with usual_arithmetic():
-        result = core.wjglm(*data, **options)
+        result = engine.wjglm(*data, **options)
 
     _report(frame, result, data, options)
     leave(frame, FSTAT=result.fstat, DF1=result.df1, DF2=result.df2)
@@ -73,7 +71,7 @@ def bootcom(frame: Frame) -> BootcomResult:
     data = _data(frame)
     options = _trimming(frame) | _resamples(frame, "NUMSIM_BC") | _optional(frame, "ALPHA")
     with usual_arithmetic():
-        result = core.bootcom(*data, **options, seed=stream(frame))
+        result = engine.bootcom(*data, **options, seed=stream(frame))
 
     design = _report(frame, result, data, options)
     leave(frame, CMMAT=result.fstat, DF1MAT=result.df1, DF2MAT=result.df2)
@@ -186,7 +184,8 @@ def _each_statistic(design: Design, result: BootcomResult) -> Matrix:
     assert result.seed is not None
     if len(result.fmax) * len(design.r) > MAX_ELEMENTS:
         return EMPTY
-    with usual_arithmetic(), warnings.catch_warnings(action="ignore", category=WJGLMWarning):
-        family = observe(design, 1, result._per or 0, rows_per_test=1)
-        chunks = bootstrap_statistics(family, SasStream(result.seed), len(result.fmax))
-        return np.concatenate(list(chunks), axis=1).T
+    y, nx, trim, stream = design.y, design.nx, result._per or 0, SasStream(result.seed)
+    with usual_arithmetic():
+        tests = engine.Tests(unit_rows(design.r)[:, None], core.mnmod(y, 1, nx, trim).df)
+        stacks = engine.bootstrap(y, result.muhat, nx, trim, stream, len(result.fmax), tests.work)
+        return np.concatenate([tests.of(stack).fstat for stack in stacks], axis=1).T

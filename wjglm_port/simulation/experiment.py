@@ -12,11 +12,11 @@ from wjglm_port.analysis.decisions import alpha_each, are_simultaneous
 from wjglm_port.analysis.inference import observe
 from wjglm_port.analysis.resampling import Bootstrap, Permutations
 from wjglm_port.analysis.sample import from_scores
-from wjglm_port.core._hypothesis import stable_members
-from wjglm_port.core._packing import pack
+from wjglm_port.core.precision import stable_members
 from wjglm_port.design.effects import Effects, Hypotheses
 from wjglm_port.design.formula import factorial
 from wjglm_port.design.layout import Cells, Factor, Layout
+from wjglm_port.engine import Tests
 from wjglm_port.simulation.population import Population
 from wjglm_port.simulation.procedures import Family, Findings, Setting, apply
 from wjglm_port.simulation.study import Method, Study
@@ -118,7 +118,7 @@ class Experiment:
 
     @cached_property
     def _stack_size(self) -> int:
-        work = (x.packed.work for setting in self.settings.values() for x in setting.families)
+        work = (x.tests.work for setting in self.settings.values() for x in setting.families)
         return max(
             1, _STACK_ELEMENTS // max(self._pilot.size, self.population.covariances.size, *work)
         )
@@ -137,8 +137,8 @@ class Experiment:
             self._effects.layout, population.scores(self._pilot, method.trim), method.trim
         )
         for each in self._hypotheses(method):
-            packed = pack(stable_members(each.r, population.sds.ravel()), len(population.nx))
-            families.append(Family(":".join(x.name for x in each.factors), each.r, packed))
+            tests = Tests(stable_members(each.r, population.sds.ravel()), pilot.df)
+            families.append(Family(":".join(x.name for x in each.factors), each.r, tests))
         return Setting(method, population, pilot, families, self.study.alpha)
 
     def _outcomes(self, method: Method, family: Family) -> Iterator[Outcome]:

@@ -10,7 +10,7 @@ from scipy.special import ndtri
 
 from wjglm_port._arguments import Floats, Integers
 from wjglm_port._errors import WJGLMError
-from wjglm_port.core._groups import group_slices
+from wjglm_port.core.mnmod import by_group
 from wjglm_port.simulation.shapes import ChiSquare, GAndH, Shape
 
 
@@ -43,8 +43,8 @@ class Population:
         """Return `count` samples of the shape, not yet centred or scaled."""
         # NumPy may change how it draws normal values, so they come from its uniforms.
         z = ndtri(np.maximum(rng.random((count, self.nx.sum(), self.means.shape[1])), 2.0**-54))
-        for group, root in zip(group_slices(self.nx), self._roots, strict=True):
-            z[:, group] = z[:, group] @ root.T
+        for group, root in zip(by_group(z, self.nx), self._roots, strict=True):
+            group[...] = group @ root.T
         return self.shape.transform(z)
 
     def scores(self, drawn: Floats, trim: float) -> Floats:

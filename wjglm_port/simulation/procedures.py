@@ -2,13 +2,13 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import partial
 
 import numpy as np
 from numpy.random import Generator
 from scipy.linalg import orth
 from scipy.special import chdtrc, fdtrc
 
+from wjglm_port import engine
 from wjglm_port._arguments import Flags, Floats
 from wjglm_port.analysis import standardizers
 from wjglm_port.analysis.decisions import alpha_each, by_resampling, by_theory, rejects
@@ -16,13 +16,10 @@ from wjglm_port.analysis.noncentral import contrast_limits
 from wjglm_port.analysis.resampling import Permutations
 from wjglm_port.analysis.sample import Sample, from_scores
 from wjglm_port.analysis.wald import anova_type
-from wjglm_port.core._family import proportion_reaching
-from wjglm_port.core._packing import Packed
-from wjglm_port.core._resampling import Estimates, estimate, resampled
+from wjglm_port.core.bootstat import Estimates, estimate
+from wjglm_port.core.resampling import interval_ranks, proportion_reaching
 from wjglm_port.core.sigmod import Covariances
-from wjglm_port.core.testmod import Statistic, family_tests, wald_statistics
 from wjglm_port.core.wjeffsz import standardize
-from wjglm_port.core.wjglm import interval_ranks
 from wjglm_port.simulation.population import Population
 from wjglm_port.simulation.study import Method
 
@@ -33,7 +30,7 @@ class Family:
 
     effect: str
     r: Floats  # (members, rows, cells)
-    packed: Packed
+    tests: engine.Tests
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,9 +46,10 @@ class Setting:
     def estimates(self, y: Floats) -> Estimates:
         return estimate(y, self.population.nx, self.method.trim)
 
-    def test(self, family: Family, estimates: Estimates, about: Floats | float = 0) -> Statistic:
-        blocks = estimates.covariances.blocks
-        return family_tests(blocks, estimates.muhat - about, family.packed, self.pilot.df)
+    def test(
+        self, family: Family, estimates: Estimates, about: Floats | float = 0
+    ) -> engine.Statistics:
+        return family.tests.of(Estimates(estimates.muhat - about, estimates.covariances))
 
     def bootstrap(
         self,
@@ -62,8 +60,8 @@ class Setting:
     ) -> list[Floats]:
         """Return each family's values (members, resamples), all from one set of resamples."""
         nx, method = self.population.nx, self.method
-        work = max(each.r.size if bhat is None else each.packed.work for each in self.families)
-        stacks = resampled(y, bhat, nx, method.trim, rng, method.bootstrap, work)
+        work = max(each.r.size if bhat is None else each.tests.work for each in self.families)
+        stacks = engine.bootstrap(y, bhat, nx, method.trim, rng, method.bootstrap, work)
         parts = [[compute(family, stack) for family in self.families] for stack in stacks]
         return [np.concatenate(own, axis=1) for own in zip(*parts, strict=True)]
 
@@ -99,7 +97,7 @@ def _welch_james(setting: Setting, y: Floats, rng: Generator) -> Iterator[Findin
                 decided = by_resampling(test.fstat[:, i], null, *rule)
                 rejected[:, i], critical[:, i] = decided.significant, decided.critical
     else:
-        theory = (by_theory(test.fstat, test.df1, test.df2, *rule) for test in tests)
+        theory = (by_theory(x.fstat, x.df1, x.df2, *rule) for x in tests)
         decisions = [(decided.significant, decided.critical) for decided in theory]
     for family, test, (rejected, critical) in zip(setting.families, tests, decisions, strict=True):
         pairs = method.question == "pairwise"
@@ -127,17 +125,13 @@ def _classical(setting: Setting, y: Floats) -> Iterator[Findings]:
 
 
 def _wald(setting: Setting, y: Floats, rng: Generator) -> Iterator[Findings]:
-    def wts(family: Family, estimates: Estimates) -> Floats:
-        return wald_statistics(estimates.covariances.blocks, estimates.muhat, family.packed).ravel()
-
     method, estimates, families = setting.method, setting.estimates(y), setting.families
-    observed = np.array([wts(family, estimates) for family in families])
+    observed = np.array([family.tests.t(estimates)[0] for family in families])
     pvalues = np.empty_like(observed)
     if method.test == "wtps":
         permutations = Permutations(method.permutations, rng, rng)
         for i, j in np.ndindex(len(y), len(families)):
-            compute, work = partial(wts, families[j]), families[j].packed.work
-            null = np.sort(permutations.run(y[i], setting.population.nx, compute, work))
+            null = np.sort(permutations.run(y[i], setting.population.nx, families[j].tests))
             pvalues[j, i] = proportion_reaching(null, observed[j, i])
     else:
         for j, (r,) in enumerate(family.r for family in families):

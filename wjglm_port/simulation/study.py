@@ -9,7 +9,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
 
 from wjglm_port._errors import WJGLMError
-from wjglm_port.core._resampling import MAX_RESAMPLES
+from wjglm_port.core.resampling import MAX_RESAMPLES
 from wjglm_port.files._toml import key_of, problem_of, read_toml
 
 FORMAT = 1

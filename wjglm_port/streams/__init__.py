@@ -19,6 +19,11 @@ def as_stream(seed: int | Stream) -> Stream:
     return seed if isinstance(seed, Stream) else SasStream(seed)
 
 
+def replay_seed(stream: Stream) -> int | None:
+    """Return the integer seed that would start a stream where this one stands, if any does."""
+    return stream.state if isinstance(stream, SasStream) else None
+
+
 def named_stream(generator: str, seed: int | None) -> int | SasStream | RStream:
     """Start "sas", "r" or "r-3.5" from `seed`, or from one picked. For "numpy", return the seed."""
     seed = pick_seed() if seed is None else seed

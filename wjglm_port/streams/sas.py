@@ -5,13 +5,13 @@ import secrets
 from itertools import accumulate
 
 import numpy as np
+from numpy.typing import NDArray
 
 from wjglm_port._arguments import Floats, whole_number
 
 MULTIPLIER = 397_204_094
 MODULUS = 2**31 - 1
-_POWERS = np.array([*accumulate([MULTIPLIER] * 2048, lambda a, b: a * b % MODULUS)], np.uint64)
-_LEAP = int(_POWERS[-1])
+_POWERS = np.array([*accumulate([MULTIPLIER] * 2**14, lambda a, b: a * b % MODULUS)], np.uint64)
 
 
 class SasStream:
@@ -48,20 +48,24 @@ class SasStream:
     def uniform(self, size: int | tuple[int, ...]) -> Floats:
         """Fill an array, row by row, with the next values of UNIFORM."""
         shape = np.broadcast_shapes(size)
-        count, starts = math.prod(shape), [self.state]
-        for _ in range((count - 1) // len(_POWERS)):
-            starts.append(starts[-1] * _LEAP % MODULUS)
-        # State i + k is state i times MULTIPLIER**k. Both are below 2**31, so the product is exact.
-        states = np.outer(np.array(starts, np.uint64), _POWERS[:count]).ravel()[:count]
-        multiples = states // MODULUS  # NumPy vectorizes this, but not %.
-        multiples *= MODULUS
-        states -= multiples
-        if count:
-            self.state = int(states[-1])
-        return states.view(np.int64).reshape(shape) / MODULUS
+        return next_states(self, math.prod(shape)).view(np.int64).reshape(shape) / MODULUS
 
     def normal(self, size: int | tuple[int, ...]) -> Floats:
         """Fill an array with the next values of NORMAL: Box-Muller, two uniforms each."""
         u = self.uniform((*np.broadcast_shapes(size), 2))
         radius: Floats = np.sqrt(-2 * np.log(u[..., 0]))
         return radius * np.cos(2 * np.pi * u[..., 1])
+
+
+def next_states(stream: SasStream, count: int) -> NDArray[np.uint64]:
+    """Advance the stream. Each uniform is a state over MODULUS."""
+    states = np.empty(count, np.uint64)
+    for start in range(0, count, len(_POWERS)):
+        part = states[start : start + len(_POWERS)]
+        # State i + k is state i times MULTIPLIER**k. Both are below 2**31, so the product is exact.
+        np.multiply(_POWERS[: len(part)], stream.state, out=part)
+        multiples = part // MODULUS  # NumPy vectorizes this, but not %.
+        multiples *= MODULUS
+        part -= multiples
+        stream.state = int(part[-1])
+    return states

@@ -6,8 +6,7 @@ import numpy as np
 
 from wjglm_port.analysis.result import Result
 from wjglm_port.analysis.sample import Sample
-from wjglm_port.core._family import critical_rank
-from wjglm_port.core.wjglm import interval_ranks
+from wjglm_port.core.resampling import critical_rank, interval_ranks
 from wjglm_port.verify.attempts import Attempt
 from wjglm_port.verify.outcomes import MonteCarlo, Outputs, RunOutputs, Tied, without_ties
 from wjglm_port.verify.questions import Place, ask, places, quantities

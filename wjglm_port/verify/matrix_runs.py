@@ -13,8 +13,8 @@ import numpy as np
 from wjglm_port._arguments import MAX_R_ELEMENTS, Floats, Integers
 from wjglm_port._errors import WJGLMError, WJGLMWarning
 from wjglm_port.analysis.adjust import hochberg
-from wjglm_port.core import bootcom, wjglm
-from wjglm_port.core.wjglm import interval_ranks
+from wjglm_port.core.resampling import interval_ranks
+from wjglm_port.engine import bootcom, wjglm
 from wjglm_port.verify.attempts import Attempt
 from wjglm_port.verify.claims import Matrix, Rows, Run, Test
 from wjglm_port.verify.outcomes import MonteCarlo, RunOutputs

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from wjglm_port.analysis.result import Result
-from wjglm_port.core._precision import tie_ceiling
+from wjglm_port.core.precision import tie_ceiling
 from wjglm_port.verify.rows import Basis
 
 COVERAGE = 0.999

@@ -14,8 +14,7 @@ from scipy.special import fdtrc
 from wjglm_port import __version__, core
 from wjglm_port._arguments import Floats
 from wjglm_port._errors import WJGLMWarning
-from wjglm_port.core._packing import pack
-from wjglm_port.core.testmod import wald_statistics
+from wjglm_port.core.testmod import wald_form
 from wjglm_port.files import datasets
 from wjglm_port.streams import RStream, SasStream
 
@@ -87,7 +86,6 @@ def _outputs(program: str, x: Inputs) -> dict[str, Any]:
     sigma = core.sigmod(means.yt, means.bhatw, means.df, nx)
     members = r[None] if program == "WJGLM" else r[:, None]
     test, q = core.testmod(sigma, means.muhat, members, means.df), members.shape[1]
-    t = wald_statistics(sigma.blocks, means.muhat, pack(members, len(nx)))[:, 0]
     yb = core.bootdat(y, means.bhat, nx, x.seed, x.numsim).yb
     stated = asdict(replace(x, y=y, c=design.c, u=design.u))
     outputs = {
@@ -96,7 +94,7 @@ def _outputs(program: str, x: Inputs) -> dict[str, Any]:
         "MNMOD": _named(means, "bhat bhatw muhat yt df"),
         "SIGMOD": _named(sigma, "sigma stdizer"),
         "TESTMOD": {
-            "T": t,
+            "T": wald_form(test.fstat, q, test.df2),
             "A": q * (q + 2) / (3 * test.df2),
             "FSTAT": test.fstat,
             "DF1": [q] * len(members),

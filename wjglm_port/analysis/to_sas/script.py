@@ -9,7 +9,7 @@ from wjglm_port._errors import WJGLMError, warn
 from wjglm_port.analysis.result import Result
 from wjglm_port.analysis.sample import Sample
 from wjglm_port.analysis.to_sas import inner_modules, main_modules
-from wjglm_port.core._resampling import estimate
+from wjglm_port.core.bootstat import estimate
 from wjglm_port.display import sas
 
 _MADE_UP = (

@@ -7,10 +7,9 @@ import numpy as np
 
 from wjglm_port.analysis.model import Model
 from wjglm_port.analysis.result import Result
-from wjglm_port.core._family import proportion_reaching
-from wjglm_port.core._packing import pack
-from wjglm_port.core._resampling import estimate
-from wjglm_port.core.testmod import wald_statistics
+from wjglm_port.core.bootstat import estimate
+from wjglm_port.core.resampling import proportion_reaching
+from wjglm_port.engine import Tests
 from wjglm_port.streams import RStream, permutations
 from wjglm_port.verify.outcomes import without_ties
 from wjglm_port.verify.peers.differences import Difference, Expected, Table, or_like
@@ -68,7 +67,7 @@ def _middle(design: Design, call: Call) -> dict[str, Expected]:
     a, b, c = (np.eye(len(levels)) for levels in model.levels.values())
     r, (y, nx, _, _) = np.kron(a, np.kron(np.diff(b, axis=0), c)), model.matrices("a")
     permuted = estimate(y[permutations(stream, len(y), 2 * count)[count:]], nx, 0)  # after a's
-    (values,) = wald_statistics(permuted.covariances.blocks, permuted.muhat, pack(r[None], len(nx)))
+    (values,) = Tests(r[None], nx - 1).t(permuted)
     reaching = proportion_reaching(np.sort(values), np.array(row["WTS Test statistic"].ours))
     return row | {"WTS p-value WTPS": Expected.of(float(reaching))}
 

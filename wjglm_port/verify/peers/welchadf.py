@@ -11,8 +11,8 @@ from wjglm_port._arguments import Floats
 from wjglm_port.analysis.model import Model
 from wjglm_port.analysis.result import Result
 from wjglm_port.core import bootdat, bootes
+from wjglm_port.core.resampling import interval_ranks
 from wjglm_port.core.wjeffsz import MEAN_SD
-from wjglm_port.core.wjglm import interval_ranks
 from wjglm_port.streams import RStream
 from wjglm_port.verify.outcomes import without_ties
 from wjglm_port.verify.peers.differences import Difference, Expected, Table

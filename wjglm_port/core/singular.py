@@ -1,21 +1,26 @@
-"""Prepare the rows of R for TESTMOD, and explain why a hypothesis cannot be tested."""
+"""Explain why a hypothesis cannot be tested, where SAS's INV would only stop."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
-from wjglm_port._arguments import Floats, Integers
-from wjglm_port._errors import warn
+from wjglm_port._arguments import Floats, Integers, whole_number
+from wjglm_port._errors import WJGLMError, warn
 from wjglm_port._labels import listed
-from wjglm_port.core._groups import group_slices
-from wjglm_port.core._precision import ILL_CONDITIONED, RESOLUTION, standard_errors
+from wjglm_port.core.initial import Design
+from wjglm_port.core.precision import (
+    ILL_CONDITIONED,
+    RESOLUTION,
+    cell_ranges,
+    stable_members,
+    standard_errors,
+    unit_rows,
+)
 from wjglm_port.core.sigmod import Covariances
 from wjglm_port.core.testmod import Statistic
 
 _DEPENDENT = 1e-7  # a singular value; its square is the eigenvalue that TESTMOD would see
-_CANCELLED = 1e-9
-_NOISE = 1e-14
 
 
 @dataclass(frozen=True)
@@ -28,39 +33,44 @@ class Wording:
     per: str = "PER"  # empty without trimming
 
 
+def testable_members(design: Design, rows_per_test: int) -> Floats:
+    """Cut R into (members, rows, cells), refuse what no data could test, and steady the rest."""
+    rows_per_test = whole_number("rows_per_test", rows_per_test, 1, len(design.r))
+    if len(design.r) % rows_per_test:
+        raise WJGLMError(f"rows_per_test={rows_per_test} must divide R's {len(design.r)} rows.")
+    stated, words = _members(design, rows_per_test)
+    for i, r in enumerate(stated):
+        if not independent(r):
+            raise WJGLMError(
+                f"{words.matrix(i)} is singular: the contrasts are linearly dependent. Remove the "
+                "rows of C or columns of U that are zero or follow from the others. Only "
+                "contrasts that are separate tests of bootcom may depend on each other."
+            )
+    for reason in check_subjects(stated, design.nx, words).values():
+        raise WJGLMError(reason)
+    return stable_members(stated, cell_ranges(design.y, design.nx))
+
+
+def refuse_singular(tests: Statistic, design: Design, muhat: Floats, sigma: Covariances) -> None:
+    stated, words = _members(design, tests.df1)
+    for reason in check_conditioning(tests, stated, design.nx, muhat, sigma, words).values():
+        raise WJGLMError(reason)
+
+
+def _members(design: Design, rows_per_test: int) -> tuple[Floats, Wording]:
+    stated = design.r.reshape(-1, rows_per_test, design.r.shape[1])
+
+    def matrix(member: int) -> str:
+        first, last = member * rows_per_test + 1, (member + 1) * rows_per_test
+        rows = f"row {first}" if first == last else f"rows {first} to {last}"
+        return "R*SIGMA*R'" if len(stated) == 1 else f"R*SIGMA*R' for {rows} of R"
+
+    return stated, Wording(matrix)
+
+
 def independent(r: Floats) -> bool:
     """Tell whether the rows of `r` are linearly independent, whatever their lengths."""
     return _rank(r) == len(r)
-
-
-def cell_ranges(y: Floats, nx: Integers) -> Floats:
-    """Measure spread by the range, since an outlier that is trimmed survives in some resamples."""
-    return np.concatenate([np.ptp(y[group], axis=0) for group in group_slices(nx)])
-
-
-def stable_members(stated: Floats, spread: Floats) -> Floats:
-    """Apply `stable_basis` to each hypothesis of a family (members, rows, cells)."""
-    return np.stack([stable_basis(r, spread) for r in stated])
-
-
-def stable_basis(r: Floats, spread: Floats) -> Floats:
-    """Return rows that state the same hypothesis as `r` and keep R*SIGMA*R` well conditioned.
-
-    A cell with a far larger `spread` than the others swamps them in every row it enters.
-    Gauss-Jordan elimination, pivoting on such cells, leaves each in one row only.
-    """
-    original = _unit_rows(r)
-    rows, terms = original.copy(), np.abs(original)  # `terms` bounds what went into each entry.
-    for i in range(len(rows)):
-        sizes = np.abs(rows[i]) * spread
-        pivot = np.argmax(sizes)
-        if sizes[pivot] <= _CANCELLED * terms[i, pivot] * spread[pivot]:
-            return original  # What is left of this row may be rounding noise.
-        factors = np.where(np.arange(len(rows)) == i, 0, rows[:, pivot] / rows[i, pivot])
-        rows -= np.outer(factors, rows[i])
-        terms += np.outer(np.abs(factors), np.abs(rows[i]))
-        rows[np.abs(rows) <= _NOISE * terms] = 0  # or a wide cell would blow it up
-    return rows
 
 
 def check_conditioning(
@@ -124,12 +134,5 @@ def _why_singular(r: Floats, nx: Integers, muhat: Floats, se: Floats, words: Wor
     )
 
 
-def _unit_rows(r: Floats) -> Floats:
-    """Scale each row to a largest entry near 1, by a power of two so that nothing is rounded."""
-    _, exponents = np.frexp(np.abs(r).max(axis=1, keepdims=True))
-    rows: Floats = np.ldexp(r, -exponents)
-    return rows
-
-
 def _rank(r: Floats) -> int:
-    return int(np.linalg.matrix_rank(_unit_rows(r), tol=_DEPENDENT))
+    return int(np.linalg.matrix_rank(unit_rows(r), tol=_DEPENDENT))

@@ -4,14 +4,17 @@ BLAS and LAPACK spend longer on being called for a small matrix than on the matr
 along the last axes, each step here is instead one long loop over all the matrices.
 """
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 import numpy as np
 
 from wjglm_port._arguments import Flags, Floats
-from wjglm_port.core._precision import SINGULAR
+from wjglm_port.core.precision import mend_doubtful
 
 # Beyond these, the libraries are faster.
 _MOST_MULTIPLICATIONS = 2000
-_MOST_COLUMNS = 16
+_MOST_COLUMNS, _MOST_LONG_COLUMNS = 16, 6
 _MOST_ROWS = 64
 
 
@@ -24,15 +27,24 @@ def product(a: Floats, b: Floats) -> Floats:
     return _matrices_first(_matrices_last(a) @ _matrices_last(b))
 
 
-def gram(a: Floats, long: bool, out: Floats) -> None:
-    """Put A`*A in `out`. If `long`, each column of a matrix is contiguous in memory."""
-    if long or a.shape[1] > _MOST_COLUMNS:
-        columns = a.T if long else a.T.copy()
-        # Given one array twice, NumPy calls a symmetric BLAS routine, which is slower here.
-        out[...] = _matrices_first(columns @ columns.copy().mT)
-        return
+def gram(a: Floats, weights: Floats, long: bool) -> Floats:
+    """Return A`*DIAG(weights)*A. If `long`, each column of a matrix is contiguous in memory."""
+    weighted = a * weights[:, None]
+    if a.shape[1] > (_MOST_LONG_COLUMNS if long else _MOST_COLUMNS):
+        return _matrices_first(np.ascontiguousarray(weighted.T) @ np.ascontiguousarray(a.T).mT)
+    out = np.empty((a.shape[1], *a.shape[1:]))
     for i in range(a.shape[1]):
-        out[:i, i] = np.einsum("kb,kjb->jb", a[:, i], a[:, : i + 1], out=out[i, : i + 1])[:i]
+        row = np.einsum("kb,kjb->jb", weighted[:, i], a[:, : i + 1], out=out[i, : i + 1])
+        out[:i, i] = row[:i]
+    return out
+
+
+@contextmanager
+def unbuffered() -> Iterator[None]:
+    """NumPy copies a broadcast operand to lengthen loops that here are long enough already."""
+    with np.errstate():
+        np.setbufsize(256)
+        yield
 
 
 def transposed(a: Floats) -> Floats:
@@ -49,28 +61,11 @@ def inverse_root(matrix: Floats) -> tuple[Floats, Flags]:
 
     The diagonal must be at most 1. Where a matrix is singular, ROOT is finite but means nothing.
     """
-    rows, root = len(matrix), np.empty_like(matrix, order="C")
-    doubtful = np.ones(matrix.shape[2:], dtype=bool)
-    if rows <= _MOST_ROWS:
-        with np.errstate(all="ignore"):
-            root = _inverse_cholesky(matrix)
-            # The traces of the matrix and of its inverse bound their largest eigenvalues.
-            doubtful = ~(rows * sum_of_squares(root) < 0.01 / SINGULAR)
-    singular = np.zeros_like(doubtful)
-    if doubtful.any():
-        values, vectors = np.linalg.eigh(_matrices_last(matrix[:, :, doubtful]))
-        roots = vectors.mT / np.sqrt(np.maximum(values, SINGULAR))[..., None]
-        root[:, :, doubtful] = _matrices_first(roots)
-        singular[doubtful] = _ratio(values) <= SINGULAR
-    return root, singular
-
-
-def reciprocal_condition(matrix: Floats) -> Floats:
-    return _ratio(np.linalg.eigh(_matrices_last(matrix)).eigenvalues)
-
-
-def _ratio(eigenvalues: Floats) -> Floats:
-    return np.maximum(eigenvalues[..., 0], 0) / np.maximum(eigenvalues[..., -1], 1)
+    with np.errstate(all="ignore"):
+        root = (
+            _inverse_cholesky(matrix) if len(matrix) <= _MOST_ROWS else np.full_like(matrix, np.nan)
+        )
+    return root, mend_doubtful(*(np.moveaxis(x, (0, 1), (-2, -1)) for x in (root, matrix)))
 
 
 def _inverse_cholesky(matrix: Floats) -> Floats:

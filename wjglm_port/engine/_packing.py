@@ -3,7 +3,7 @@
 A pair among 100 groups then costs as little as one among two.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -19,11 +19,6 @@ class Packed:
     cells: Integers  # (measures, groups, members): positions in MUHAT
     entries: Integers  # (measures, measures, groups, members): positions in SIGMA's blocks
 
-    @property
-    def work(self) -> int:
-        """The elements of the largest array that TESTMOD needs for one sample."""
-        return max(self.r.size, self.entries.size)
-
 
 def pack(members: Floats, groups: int) -> Packed:
     """Pack `members` (members, rows, cells)."""
@@ -33,12 +28,6 @@ def pack(members: Floats, groups: int) -> Packed:
     weights = members.transpose(1, 0, 2)[:, np.arange(len(members)), cells]
     entries = cells[:, None] * r.shape[3] + k
     return Packed(np.ascontiguousarray(weights)[..., None], j, cells, entries)
-
-
-def one_for_each_sample(r: Floats, groups: int) -> Packed:
-    """Lay out `r` (samples, rows, cells) as one member whose weights vary with the sample."""
-    weights = r.reshape(*r.shape[:2], groups, 1, -1).transpose(1, 4, 2, 3, 0)
-    return replace(pack(np.ones_like(r[:1]), groups), r=np.ascontiguousarray(weights))
 
 
 def _involved(r: Floats, other_axis: int) -> Integers:

@@ -1,0 +1,128 @@
+"""The guards that keep digits on hard inputs, and tell a value from rounding noise."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from wjglm_port._arguments import Flags, Floats, Integers
+
+# Reciprocal condition numbers. Rounding leaves an exactly singular matrix below about 1e-15.
+SINGULAR = 1e-13
+ILL_CONDITIONED = 1e-9
+
+RESOLUTION = 10 * float(np.finfo(float).eps)  # of a mean; R's t.test draws the same line
+UNDERFLOW = 1e-145  # The square of anything much smaller loses digits.
+_TIE = 1e-9
+_CANCELLED, _NOISE = 1e-9, 1e-14  # in `stable_basis`, of what went into an entry
+
+
+def standard_errors(blocks: Floats) -> Floats:
+    """Return the roots of SIGMA's diagonal, in the order of MUHAT."""
+    return np.sqrt(blocks.diagonal(axis1=-2, axis2=-1)).reshape(*blocks.shape[:-3], -1)
+
+
+def rounding_noise(r: Floats, muhat: Floats) -> Floats:
+    """Return the size below which an element of R*MUHAT cannot be told from zero."""
+    noise: Floats = RESOLUTION * (np.abs(r) @ np.abs(muhat)[..., None])[..., 0] + UNDERFLOW
+    return noise
+
+
+def tie_ceiling(fstat: Floats) -> Floats:
+    """Return the largest statistic that counts as tied with `fstat`.
+
+    Discrete data give resamples whose statistic equals the observed one. Compared exactly,
+    rounding would decide them, and the p-value would depend on the units of Y.
+    """
+    root = np.sqrt(fstat)
+    return (root + _TIE * np.maximum(root, 1)) ** 2
+
+
+def exact_mean(scores: Floats) -> Floats:
+    """Average over subjects. A constant is its own mean, and an offset costs no digits."""
+    origin, n = scores[..., 0, :], scores.shape[-2]
+    return mean_from(origin, np.einsum("...ik->...k", scores - origin[..., None, :]), n)
+
+
+def mean_from(origin: Floats, total: Floats, n: int) -> Floats:
+    """Return ``origin + total / n``, rounded only once if the scores are whole numbers."""
+    offset = n * origin
+    return np.where(1024 * np.abs(total) > np.abs(offset), (offset + total) / n, origin + total / n)
+
+
+def inverse_root(
+    r_sigma_r: Floats, r: Floats, blocks: Floats, muhat: Floats
+) -> tuple[Floats, Flags, Floats]:
+    """Return ROOT with ROOT`*ROOT = INV(R*SIGMA*R`), whether that is singular, and it scaled.
+
+    So that units cannot matter, each row is scaled by the standard error that it would have if
+    nothing cancelled. Its real one would blow rounding noise back up to 1. The second term makes
+    a row singular once the means cannot resolve it.
+    """
+    size = np.abs(r).reshape(*r.shape[:-1], *blocks.shape[-3:-1])
+    per_group = np.einsum("...ijk,...jk->...ij", size, np.sqrt(blocks.diagonal(0, -2, -1)))
+    scale = np.sqrt(np.vecdot(per_group, per_group) + rounding_noise(r, muhat) ** 2 / SINGULAR)
+    scaled = r_sigma_r / scale[..., None] / scale[..., None, :]
+    try:
+        root = np.linalg.inv(np.linalg.cholesky(scaled))
+    except np.linalg.LinAlgError:
+        root = np.full_like(scaled, np.nan)
+    singular = mend_doubtful(root, scaled)
+    return root / scale[..., None, :], singular, scaled
+
+
+def mend_doubtful(root: Floats, scaled: Floats) -> Flags:
+    """Tell which matrices are singular. Their roots become finite, in place, but mean nothing."""
+    # The traces of a matrix and of its inverse bound their largest eigenvalues.
+    with np.errstate(all="ignore"):
+        bound = scaled.shape[-1] * np.einsum("...ij,...ij", root, root)
+    singular = np.zeros(bound.shape, dtype=bool)
+    if (doubtful := ~(bound < 0.01 / SINGULAR)).any():
+        values, vectors = np.linalg.eigh(scaled[doubtful])
+        root[doubtful] = vectors.mT / np.sqrt(np.maximum(values, SINGULAR))[..., None]
+        singular[doubtful] = reciprocal_condition(values) <= SINGULAR
+    return singular
+
+
+def reciprocal_condition(eigenvalues: NDArray[np.floating[Any]]) -> Floats:
+    rcond: Floats = np.maximum(eigenvalues[..., 0], 0) / np.maximum(eigenvalues[..., -1], 1)
+    return rcond
+
+
+def cell_ranges(y: Floats, nx: Integers) -> Floats:
+    """Measure spread by the range, since an outlier that is trimmed survives in some resamples."""
+    return np.concatenate([np.ptp(group, axis=0) for group in np.split(y, nx.cumsum()[:-1])])
+
+
+def stable_members(stated: Floats, spread: Floats) -> Floats:
+    """Apply `stable_basis` to each hypothesis of a family (members, rows, cells)."""
+    if stated.shape[1] == 1:
+        return unit_rows(stated)
+    return np.stack([stable_basis(r, spread) for r in stated])
+
+
+def stable_basis(r: Floats, spread: Floats) -> Floats:
+    """Return rows that state the same hypothesis as `r` and keep R*SIGMA*R` well conditioned.
+
+    A cell with a far larger `spread` than the others swamps them in every row it enters.
+    Gauss-Jordan elimination, pivoting on such cells, leaves each in one row only.
+    """
+    original = unit_rows(r)
+    rows, terms = original.copy(), np.abs(original)  # `terms` bounds what went into each entry.
+    for i in range(len(rows)):
+        sizes = np.abs(rows[i]) * spread
+        pivot = np.argmax(sizes)
+        if sizes[pivot] <= _CANCELLED * terms[i, pivot] * spread[pivot]:
+            return original  # What is left of this row may be rounding noise.
+        factors = np.where(np.arange(len(rows)) == i, 0, rows[:, pivot] / rows[i, pivot])
+        rows -= np.outer(factors, rows[i])
+        terms += np.outer(np.abs(factors), np.abs(rows[i]))
+        rows[np.abs(rows) <= _NOISE * terms] = 0  # or a wide cell would blow it up
+    return rows
+
+
+def unit_rows(r: Floats) -> Floats:
+    """Scale each row to a largest entry near 1, by a power of two so that nothing is rounded."""
+    _, exponents = np.frexp(np.abs(r).max(axis=-1, keepdims=True))
+    rows: Floats = np.ldexp(r, -exponents)
+    return rows

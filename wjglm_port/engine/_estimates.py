@@ -1,0 +1,118 @@
+"""MNMOD and SIGMOD for resamples and permutations. Arrays are (subjects, measures, samples)."""
+
+import math
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from wjglm_port._arguments import Floats, Integers
+from wjglm_port.core.bootstat import Estimates
+from wjglm_port.core.mnmod import by_group, trimmed_count
+from wjglm_port.core.precision import mean_from
+from wjglm_port.core.resampling import chunks
+from wjglm_port.core.sigmod import from_products
+from wjglm_port.engine._draws import Draws
+from wjglm_port.engine._stacks import gram, unbuffered
+from wjglm_port.streams import Stream, permutations
+
+# Once it has freed a large block, glibc keeps smaller ones for reuse. Otherwise every chunk's
+# arrays are fresh pages, and faulting them in takes up to a third of the time.
+np.empty(2**21)
+
+
+def bootstrap(
+    y: Floats,
+    bhat: Floats | None,
+    nx: Integers,
+    trim: float,
+    stream: Stream,
+    numsim: int,
+    work: int,
+) -> Iterator[Estimates]:
+    """Yield the estimates of BOOTDAT's resamples, centred on `bhat` unless it is None.
+
+    The stacks leave room for the `work` elements that the caller needs for each resample.
+    """
+    centres = np.zeros(len(nx)) if bhat is None else bhat.reshape(len(nx), -1)
+    groups = [_Group(own - x, trim) for own, x in zip(by_group(y, nx), centres, strict=True)]
+    df, measures = np.array([group.kept - 1 for group in groups]), y.shape[1]
+    # What follows SIGMOD may need less room than the scores, and then takes several chunks at once.
+    later = max(len(nx) * measures**2, work)
+    elements = max(3 * int(nx.max()) * measures, len(y) // 4, later)
+    draws, parts, done = None, [], 0
+    for size in chunks(numsim, elements):
+        draws = draws or Draws(nx, stream, most=size)
+        with unbuffered():
+            counts = by_group(draws.counts(size), nx)
+            moments = [x.moments(own, draws.long) for x, own in zip(groups, counts, strict=True)]
+        parts.append([np.stack(own)[..., :size] for own in zip(*moments, strict=True)])
+        if (done := done + size) == numsim or len(parts) >= elements // later:
+            means, sscp = (np.concatenate(own, axis=-1) for own in zip(*parts, strict=True))
+            yield _assembled(means, sscp, df, nx)
+            parts = []
+
+
+def permute(y: Floats, nx: Integers, stream: Stream, count: int, work: int) -> Iterator[Estimates]:
+    """Yield the untrimmed estimates of `count` permutations of one column of scores."""
+    for size in chunks(count, max(len(y), work)):
+        rows = permutations(stream, len(y), size)
+        # A lone sample is doubled, or NumPy would add it up in another order.
+        permuted = y.ravel().take((rows if size > 1 else rows[[0, 0]]).T, mode="clip")
+        bhat, sscp = np.empty((2, len(nx), 1, 1, permuted.shape[1]))
+        for j, scores in enumerate(by_group(permuted, nx)):
+            total = np.sum(deviations := scores - scores[0], axis=0)
+            deviations -= total / len(scores)
+            bhat[j] = mean_from(scores[0], total, len(scores))
+            sscp[j] = np.einsum("nb,nb->b", deviations, deviations)
+        yield _assembled(bhat[..., :size], sscp[..., :size], nx - 1, nx)
+
+
+class _Group:
+    """A group's scores are sorted once. A resample's limits then follow from its counts."""
+
+    def __init__(self, scores: Floats, trim: float) -> None:
+        n, measures = scores.shape
+        self.scores, self.g = np.asfortranarray(scores), trimmed_count(n, trim)
+        self.kept, self.order = n - 2 * self.g, np.argsort(scores.T)
+        self.sorted = np.take_along_axis(scores.T, self.order, axis=1)
+        self.starts = n * np.arange(measures)[:, None]
+
+    def moments(self, counts: NDArray[Any], long: bool) -> tuple[Floats, Floats]:
+        """Return the trimmed means, and the Winsorized sums of squares and products."""
+        shape = (*self.scores.shape, counts.shape[1])
+        ranks = self._ranks_if_long(counts) if long else self._ranks_if_short(counts)
+        low, high = self.sorted.take(ranks + self.starts, mode="clip")
+        # Measuring from one of the scores keeps the digits under an offset, and a constant exact.
+        yt, weights = np.empty(shape, order="F" if long else "C"), counts.astype(float)
+        np.subtract(self.scores[..., None], low, out=yt)
+        if long:
+            np.clip(yt, 0, high - low, out=yt)
+        else:  # Against rows, these two are much faster than clip.
+            np.minimum(np.maximum(yt, np.zeros_like(low), out=yt), high - low, out=yt)
+        total = np.einsum("nb,nkb->kb", weights, yt)
+        yt -= total / len(yt)
+        return mean_from(low, total - self.g * (high - low), self.kept), gram(yt, weights, long)
+
+    def _ranks_if_short(self, counts: NDArray[np.uint8]) -> NDArray[np.uint8]:
+        """Add up eight resamples' counts in each word: no sum of bytes passes the group's size."""
+        reached = counts.view(np.uint64).take(self.order.T, axis=0).cumsum(axis=0).view(np.uint8)
+        below = (reached <= wanted for wanted in (self.g, self.g + self.kept - 1))
+        return np.stack([x.view(np.uint8).sum(axis=0, dtype=np.uint8) for x in below])
+
+    def _ranks_if_long(self, counts: NDArray[np.int32]) -> Integers:
+        """Count in from each end. The limit is hardly ever 8 SDs beyond its expected place."""
+        for depth in (self.g + 8 * math.isqrt(self.g) + 40, len(counts)):
+            ends = np.stack([self.order[:, :depth], self.order[:, ::-1][:, :depth]])
+            reached = counts.T.take(ends, axis=1, mode="clip").cumsum(axis=-1, dtype=np.int32)
+            if reached[..., -1].min() > self.g:
+                break
+        low, high = np.moveaxis((reached > self.g).argmax(axis=-1), 0, -1)
+        return np.stack([low, len(counts) - 1 - high])
+
+
+def _assembled(bhat: Floats, sscp: Floats, df: Integers, nx: Integers) -> Estimates:
+    """The samples become the first axis, but stay side by side in memory."""
+    muhat = bhat.reshape(-1, bhat.shape[-1]).T
+    return Estimates(muhat, from_products(np.moveaxis(sscp, -1, 0), df, nx))
