@@ -11,7 +11,7 @@ import numpy as np
 from tests import textbook
 from wjglm_port import WJGLMError
 from wjglm_port._arguments import Floats
-from wjglm_port.verify.peers.records import Call, Design, read, read_designs
+from wjglm_port.verify.peers.records import PeerCall, PeerDesign, read, read_designs
 
 MOST_DIGITS = 15
 
@@ -25,10 +25,10 @@ class Kept:
     warned: bool = False
 
 
-def comparisons() -> Iterator[tuple[Design, Kept, Kept]]:
+def comparisons() -> Iterator[tuple[PeerDesign, Kept, Kept]]:
     """Yield each hard design with what the port keeps, and what welchADF keeps."""
     designs = read_designs("hard-designs")
-    for call in (Call(**item) for item in read("hard-welchADF")[1]):
+    for call in (PeerCall(**item) for item in read("hard-welchADF")[1]):
         design = designs[call.design]
         theirs = Kept()
         if call.error is None:
@@ -37,7 +37,7 @@ def comparisons() -> Iterator[tuple[Design, Kept, Kept]]:
         yield design, _port(design), theirs
 
 
-def _port(design: Design) -> Kept:
+def _port(design: PeerDesign) -> Kept:
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
         try:
@@ -50,13 +50,13 @@ def _port(design: Design) -> Kept:
     return _kept(design, table["effect"].tolist(), values, warned=bool(caught))
 
 
-def _kept(design: Design, effects: list[str], values: Floats, warned: bool = False) -> Kept:
+def _kept(design: PeerDesign, effects: list[str], values: Floats, warned: bool = False) -> Kept:
     errors = np.abs(values / [_exact(design, effect) for effect in effects] - 1).max(axis=0)
     digits = np.floor(-np.log10(errors.clip(10.0**-MOST_DIGITS, 1))).astype(int).tolist()
     return Kept(min(digits[:2]), digits[2], warned)
 
 
-def _exact(design: Design, effect: str) -> tuple[float, float, float]:
+def _exact(design: PeerDesign, effect: str) -> tuple[float, float, float]:
     """Return F, its second df and p, for R in whole numbers by the papers' rule."""
     between = zip(*(group.split(":") for group in design.groups), strict=True)
     levels = dict(zip(design.between, map(set, between), strict=True)) | design.within

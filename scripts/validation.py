@@ -7,13 +7,14 @@ from pathlib import Path
 from scripts import exactness
 from scripts.exactness import Kept
 from wjglm_port import datasets
-from wjglm_port.verify import report
-from wjglm_port.verify.claims import published
+from wjglm_port.verify import original
+from wjglm_port.verify.claims.schema import published
 from wjglm_port.verify.peers.differences import Difference, relative_error
 from wjglm_port.verify.peers.records import read, read_designs
 from wjglm_port.verify.peers.replay import replay
 from wjglm_port.verify.rows import Row, Verdict
-from wjglm_port.verify.verdicts import verify
+from wjglm_port.verify.verdicts import writing
+from wjglm_port.verify.verdicts.judging import verify
 
 PATH = Path(__file__).parents[1] / "docs" / "validation.md"
 PAGE = """\
@@ -33,8 +34,10 @@ through those that are not plainly reproduced.
 
 ## Other programs
 
-Three R packages were run under R {r} on {designs} [generated designs](peers.md). Each number that
-they gave is compared with the port's, to a relative 1e-9. A call that stopped counts as one.
+The 2003 listing was run in the interpreter, and [each output](translation.md#the-proof) is compared
+with the port's. Three R packages were run under R {r} on {designs} [generated designs](peers.md).
+Each number that they gave is compared likewise, to a relative 1e-9. A call that stopped counts
+as one.
 
 ```text
 {peers}
@@ -64,7 +67,7 @@ the port warns, and then refuses, where welchADF goes on.
 
 
 def page(papers: Sequence[Row], peers: Sequence[Row]) -> str:
-    of_papers, of_peers = report.summaries([*papers, *peers])
+    of_papers, of_peers = writing.summaries([*papers, *original.replay(), *peers])
     explained = Counter((row.note, row.source) for row in peers if row.verdict == Verdict.EXPLAINED)
     notes = sorted({note for note, _ in explained}, key=[*Difference].index)
     sources = list(dict.fromkeys(row.source for row in peers))

@@ -6,7 +6,7 @@ import pytest
 from hypothesis import settings
 
 import wjglm_port as wj
-from wjglm_port.files._download import DataUnavailableError
+from wjglm_port.files.download import DataUnavailableError
 from wjglm_port.verify.peers.replay import replay
 
 settings.register_profile("seeded", derandomize=True, database=None, deadline=None, max_examples=60)

@@ -5,21 +5,20 @@ import shlex
 import shutil
 import tomllib
 from collections import Counter
-from pathlib import Path
 
 import pytest
 
 import wjglm_port as wj
 from scripts import validation
-from tests.test_cli import wjglm
-from tests.test_plots import svg_texts
-from wjglm_port.iml.expressions import RANDOM
-from wjglm_port.iml.functions import FUNCTIONS
-from wjglm_port.verify.claims import published
+from tests.command import wjglm
+from tests.display.test_plots import svg_texts
+from tests.paths import ROOT
+from wjglm_port.sas.iml.expressions import RANDOM
+from wjglm_port.sas.iml.functions import FUNCTIONS
+from wjglm_port.verify.claims.schema import published
 from wjglm_port.verify.peers.records import read_designs
-from wjglm_port.verify.verdicts import verify
+from wjglm_port.verify.verdicts.judging import verify
 
-ROOT = Path(__file__).parents[1]
 PAGES = {path.name: path for path in [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]}
 
 

@@ -4,6 +4,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 from wjglm_port._errors import WJGLMError, WJGLMWarning
+from wjglm_port._version import __version__ as __version__
 
 if TYPE_CHECKING:
     from wjglm_port import core
@@ -11,11 +12,10 @@ if TYPE_CHECKING:
     from wjglm_port.engine import bootcom, wjglm
     from wjglm_port.files import datasets
     from wjglm_port.files.tables import read_table
-    from wjglm_port.iml.script import run_sas
+    from wjglm_port.sas.script import run_sas
     from wjglm_port.simulation.run import simulate
     from wjglm_port.streams import RStream, SasStream
 
-__version__ = "0.1.0"
 __all__ = [
     "Model",
     "RStream",
@@ -36,7 +36,7 @@ _MODULES = {"core": "core", "datasets": "files.datasets"}
 _MEMBERS = {
     "Model": "analysis.model",
     "read_table": "files.tables",
-    "run_sas": "iml.script",
+    "run_sas": "sas.script",
     "simulate": "simulation.run",
     "wjglm": "engine",
     "bootcom": "engine",

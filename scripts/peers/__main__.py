@@ -14,7 +14,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from scripts.peers import calls, grid, hard
-from wjglm_port.verify.peers.records import FORMAT, Call, Design
+from wjglm_port.verify.peers.records import FORMAT, PeerCall, PeerDesign
 
 HERE = Path(__file__).parent
 FOLDER = HERE.parents[1] / "reference_outputs" / "peers"
@@ -72,7 +72,7 @@ def _number(text: str) -> float | str | None:
     return int(value) if value.is_integer() and abs(value) < 1e9 else value
 
 
-def answers(package: str, asked: list[tuple[Design, Call]]) -> Record:
+def answers(package: str, asked: list[tuple[PeerDesign, PeerCall]]) -> Record:
     jobs = [
         asdict(call)
         | {"between": design.between, "within": list(design.within), "subject": "id"}
@@ -86,12 +86,12 @@ def answers(package: str, asked: list[tuple[Design, Call]]) -> Record:
     ]
 
 
-def on_grid(package: str, calls_of: Callable[[Design], Iterable[Call]]) -> Record:
+def on_grid(package: str, calls_of: Callable[[PeerDesign], Iterable[PeerCall]]) -> Record:
     return answers(package, [(x, call) for x in grid.designs() for call in calls_of(x)])
 
 
 def on_hard_inputs() -> Record:
-    return answers("welchADF", [(x, Call(x.name, "welchADF.test", {})) for x in hard.designs()])
+    return answers("welchADF", [(x, PeerCall(x.name, "welchADF.test", {})) for x in hard.designs()])
 
 
 def cell_statistics() -> Record:

@@ -7,13 +7,13 @@ from typing import Any, TypeVar
 from numpy.random import RandomState
 
 from scripts.peers.grid import generator
-from wjglm_port.verify.peers.records import Call, Design
+from wjglm_port.verify.peers.records import PeerCall, PeerDesign
 
 RESAMPLES = 199
 _Option = TypeVar("_Option")
 
 
-def welchadf(design: Design) -> Iterator[Call]:
+def welchadf(design: PeerDesign) -> Iterator[PeerCall]:
     if design.kind == "nested" or "+" in design.terms:
         return  # It crosses all factors.
     rng, trim = generator(design.name, "welchADF"), _trim(design)
@@ -21,10 +21,10 @@ def welchadf(design: Design) -> Iterator[Call]:
     factors = [*design.between, *design.within]
     effects = [list(effect) for k in (1, 2) for effect in itertools.combinations(factors, k)]
 
-    def call(**arguments: Any) -> Call:
-        return Call(design.name, "welchADF.test", estimator | arguments)
+    def call(**arguments: Any) -> PeerCall:
+        return PeerCall(design.name, "welchADF.test", estimator | arguments)
 
-    def pairs(**arguments: Any) -> Call:
+    def pairs(**arguments: Any) -> PeerCall:
         return call(contrast="all.pairwise", effect=_pick(rng, effects), **arguments)
 
     yield call()
@@ -41,7 +41,7 @@ def welchadf(design: Design) -> Iterator[Call]:
         yield pairs(**family, seed=_seed(rng))
 
 
-def gfd(design: Design) -> Iterator[Call]:
+def gfd(design: PeerDesign) -> Iterator[PeerCall]:
     if design.within or len(design.responses) > 1:
         return
     rng = generator(design.name, "GFD")
@@ -51,12 +51,12 @@ def gfd(design: Design) -> Iterator[Call]:
         inner = [group.split(":")[:2] for group in design.groups]
         outer_levels = {a for a, b in inner if b == "b1"}
         arguments["nested.levels.unique"] = len(outer_levels) == 1
-    yield Call(design.name, "GFD", arguments)
+    yield PeerCall(design.name, "GFD", arguments)
     if design.kind == "one-way" or (design.terms == "a * b" and rng.rand() < 0.3):
-        yield Call(design.name, "GFD$Descriptive", {"formula": design.formula, "nperm": 1})
+        yield PeerCall(design.name, "GFD$Descriptive", {"formula": design.formula, "nperm": 1})
 
 
-def wrs2(design: Design) -> Iterator[Call]:
+def wrs2(design: PeerDesign) -> Iterator[PeerCall]:
     if len(design.responses) > 1:
         return
     two_groups, two_measures = len(design.groups) == 2, design.y.shape[1] == 2
@@ -68,10 +68,10 @@ def wrs2(design: Design) -> Iterator[Call]:
         ("", 1): ["yuend"] * two_measures,
     }
     for function in functions.get((design.terms, len(design.within)), []):
-        yield Call(design.name, function, {"tr": _trim(design)})
+        yield PeerCall(design.name, function, {"tr": _trim(design)})
 
 
-def _trim(design: Design) -> float:
+def _trim(design: PeerDesign) -> float:
     special = {"groups of 100": 0.29, "small groups": 0.2}  # In floats, 0.29 * 100 is under 29.
     return special.get(
         design.name, _pick(generator(design.name, "trim"), [0, 0, 0.1, 0.2, 0.2, 0.25])

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.random import RandomState  # whose streams, unlike Generator's, are frozen
 
 from wjglm_port._arguments import Floats
-from wjglm_port.verify.peers.records import Design
+from wjglm_port.verify.peers.records import PeerDesign
 
 SEED = 2003
 SCORES = ["normal", "skewed", "heavy-tailed", "tied"]
@@ -63,7 +63,7 @@ def generator(*purpose: str) -> RandomState:
     return RandomState([SEED, *(crc32(word.encode()) for word in purpose)])
 
 
-def designs() -> Iterator[Design]:
+def designs() -> Iterator[PeerDesign]:
     for kind, shapes in KINDS.items():
         cases = itertools.product(shapes, SCORES, [False, True])
         for i, (shape, scores, balanced) in enumerate(cases, start=1):
@@ -77,7 +77,7 @@ def designs() -> Iterator[Design]:
     yield generate("small groups", "one-way", Shape([3], sizes=[6, 7, 6]), "tied", balanced=False)
 
 
-def generate(name: str, kind: str, shape: Shape, scores: str, balanced: bool) -> Design:
+def generate(name: str, kind: str, shape: Shape, scores: str, balanced: bool) -> PeerDesign:
     rng, between = generator(name), list("abc"[: len(shape.between)])
     within = {t: _levels(t, k) for t, k in zip("tu", shape.within, strict=False)}
     measures, labels = math.prod(shape.within) * shape.responses, _groups(shape)
@@ -89,7 +89,7 @@ def generate(name: str, kind: str, shape: Shape, scores: str, balanced: bool) ->
     }
     responses = _levels("y", shape.responses) if shape.responses > 1 else ["y"]
     terms = shape.terms or " * ".join(between)
-    return Design(name, kind, scores, terms, between, within, responses, groups)
+    return PeerDesign(name, kind, scores, terms, between, within, responses, groups)
 
 
 def _levels(name: str, count: int) -> list[str]:

@@ -7,7 +7,7 @@ import numpy as np
 
 from scripts.peers.grid import Shape, generate
 from wjglm_port._arguments import Floats
-from wjglm_port.verify.peers.records import Design
+from wjglm_port.verify.peers.records import PeerDesign
 
 SHAPES = {
     "one-way": Shape([4]),
@@ -17,7 +17,7 @@ SHAPES = {
 }
 
 
-def designs() -> Iterator[Design]:
+def designs() -> Iterator[PeerDesign]:
     yield _changed("split-plot", "ordinary data", lambda y, group: y)
     for power in (6, 9, 12):
         yield _changed("one-way", f"offset 1e{power}", lambda y, group, k=power: y + 10.0**k)
@@ -51,7 +51,7 @@ def _wide(y: Floats, factor: float) -> Floats:
     return (y - 20) * factor
 
 
-def _changed(kind: str, name: str, change: Callable[..., Floats]) -> Design:
+def _changed(kind: str, name: str, change: Callable[..., Floats]) -> PeerDesign:
     design = generate(f"hard {kind}", kind, SHAPES[kind], "normal", balanced=False)
     groups = {
         label: change(np.array(columns).T, j).T.tolist()

@@ -14,14 +14,15 @@ from wjglm_port.analysis import standardizers
 from wjglm_port.analysis.families import interval_note
 from wjglm_port.analysis.gaps import Gaps
 from wjglm_port.analysis.noncentral import noncentral_intervals
-from wjglm_port.analysis.resampling import Bootstrap
-from wjglm_port.analysis.result import Question, Resampled, Result, assemble
+from wjglm_port.analysis.resampling import Bootstrap, Resampled
+from wjglm_port.analysis.result import Result, assemble
 from wjglm_port.analysis.sample import Sample
 from wjglm_port.analysis.standardizers import Standardizer
 from wjglm_port.core.bootstat import Estimates
 from wjglm_port.core.resampling import interval_ranks
 from wjglm_port.core.wjeffsz import standardize, winsorized_normal_sd
 from wjglm_port.design.effects import Effects, Hypotheses
+from wjglm_port.design.question import Question
 
 
 def effect_sizes(

@@ -27,10 +27,12 @@ from wjglm_port.analysis.inference import (
     observe,
     warn_of_singular_resamples,
 )
-from wjglm_port.analysis.resampling import Bootstrap
-from wjglm_port.analysis.result import Question, Resampled, Result, assemble, level
+from wjglm_port.analysis.resampling import Bootstrap, Resampled
+from wjglm_port.analysis.result import Result, assemble
 from wjglm_port.analysis.sample import Sample
 from wjglm_port.design.effects import Effects, Hypotheses
+from wjglm_port.design.question import Question
+from wjglm_port.display.numbers import confidence
 
 _METHODS = {
     "hochberg": "Hochberg",
@@ -100,7 +102,7 @@ def family(
         "ci_low": estimate - margin,
         "ci_high": estimate + margin,
         "statistic": gaps.fill(fstat),
-        "df1": responses,
+        "df1": [responses] * len(se),
         "df2": gaps.fill(df2),
         "pvalue": gaps.fill(decided.pvalue),
         "pvalue_adjusted": gaps.fill(decided.adjusted),
@@ -146,10 +148,10 @@ def family(
 
 def interval_note(count: int, simultaneous: bool | None, alpha: float) -> str:
     if count == 1:
-        return f"The interval is {level(alpha)}."
+        return f"The interval is {confidence(alpha)}."
     if simultaneous:
-        return f"The intervals are simultaneous: {level(alpha)} for all {count:,} together."
-    return f"The intervals are {level(alpha)} each, not simultaneous."
+        return f"The intervals are simultaneous: {confidence(alpha)} for all {count:,} together."
+    return f"The intervals are {confidence(alpha)} each, not simultaneous."
 
 
 def _bound_of_zero(decided: Decisions, adjust: str, resamples: int, alpha: float) -> int:

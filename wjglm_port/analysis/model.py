@@ -24,7 +24,7 @@ from wjglm_port.analysis.omnibus import omnibus
 from wjglm_port.analysis.resampling import Bootstrap, Permutations, Rng
 from wjglm_port.analysis.result import Result
 from wjglm_port.analysis.sample import Sample, from_scores, warn_if_untrimmed
-from wjglm_port.analysis.to_sas.script import to_sas
+from wjglm_port.analysis.scripts import to_sas
 from wjglm_port.analysis.wald import DEFAULT_PERMUTATIONS, wald
 from wjglm_port.design.columns import Columns
 from wjglm_port.design.effects import At, Effect, Effects

@@ -7,7 +7,7 @@ standardizer. Limits for the noncentrality, times se / standardizer, bound the e
 from itertools import compress
 
 import numpy as np
-from scipy.special import chdtrc, stdtr, stdtrit, xlogy
+from scipy.special import chdtrc, nctdtr, stdtr, stdtrit, xlogy
 
 from wjglm_port._arguments import Flags, Floats
 from wjglm_port._errors import WJGLMError, warn
@@ -123,14 +123,11 @@ def noncentrality_limits(t: float, df: float, alpha: float) -> tuple[float, floa
 
 
 def _upper_limit(t: float, df: float, tail: float) -> float:
-    # Here, since they take longer to import than most analyses take to run.
-    from scipy.optimize import brentq
-    from scipy.stats import nct
+    from scipy.optimize import brentq  # It takes longer to import than most analyses take to run.
 
     def excess(noncentrality: float) -> float:
         # Far out in a tail, SciPy can return NaN for a probability that is 0 or 1 to many digits.
-        with np.errstate(divide="ignore"):
-            p = float(nct.cdf(t, df, noncentrality))
+        p = float(nctdtr(df, noncentrality, t))
         return (float(noncentrality < t) if np.isnan(p) else p) - tail
 
     step = np.sqrt(1 + t**2 / (2 * df))  # about the standard deviation of t

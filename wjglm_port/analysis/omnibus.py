@@ -12,10 +12,11 @@ from wjglm_port.analysis.inference import (
     refer_to,
     warn_of_singular_resamples,
 )
-from wjglm_port.analysis.resampling import Bootstrap
-from wjglm_port.analysis.result import Question, Resampled, Result, assemble
+from wjglm_port.analysis.resampling import Bootstrap, Resampled
+from wjglm_port.analysis.result import Result, assemble
 from wjglm_port.analysis.sample import Sample
 from wjglm_port.design.effects import Effect, Effects
+from wjglm_port.design.question import Question
 
 
 def omnibus(

@@ -2,8 +2,9 @@
 
 import copy
 import secrets
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from numbers import Integral
 from typing import ClassVar, Self, TypeAlias
 
@@ -18,6 +19,17 @@ from wjglm_port.core.resampling import MAX_RESAMPLES
 from wjglm_port.streams import RStream, SasStream, Stream
 
 Rng: TypeAlias = int | Stream | None
+
+
+@dataclass(frozen=True, eq=False)
+class Resampled:
+    """For each row that has values: its sorted resamples, and what they are compared with."""
+
+    quantity: str
+    labels: Sequence[str]
+    values: Floats
+    observed: Floats
+    limits: Floats  # (rows, 1) critical values, or (rows, 2) limits of an interval
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,7 +73,7 @@ class Resampling:
                 f"error rate will be higher than stated. Use {10 / tail:,.0f} or more."
             )
 
-    @property
+    @cached_property
     def source(self) -> dict[str, str | int | None]:
         """The generator, and the seed that starts it here, if one does."""
         match self.replay:

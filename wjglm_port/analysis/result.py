@@ -5,39 +5,19 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
 import pandas as pd
 
-from wjglm_port._arguments import Floats
+from wjglm_port._errors import WJGLMError
 from wjglm_port.analysis.gaps import Gaps
-from wjglm_port.analysis.resampling import Resampling
+from wjglm_port.analysis.resampling import Resampled, Resampling
 from wjglm_port.analysis.sample import Sample
+from wjglm_port.design.question import Question
 from wjglm_port.display import numbers, tables
 from wjglm_port.streams import Stream
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-
-
-@dataclass(frozen=True, eq=False)
-class Question:
-    """What was asked of a sample: for each row that has values, its label and its rows of R."""
-
-    sample: Sample
-    labels: Sequence[str]
-    members: Sequence[Floats]
-    nulls: Floats | None = None  # unless all are 0
-    standardizer: Floats | None = None  # for effect sizes, its weights on the cells
-
-
-@dataclass(frozen=True, eq=False)
-class Resampled:
-    """For each row that has values: its sorted resamples, and what they are compared with."""
-
-    quantity: str
-    labels: Sequence[str]
-    values: Floats
-    observed: Floats
-    limits: Floats  # (rows, 1) critical values, or (rows, 2) limits of an interval
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -65,7 +45,7 @@ class Result:
     simultaneous: bool | None
     singular_resamples: int
     _title: str
-    _table: pd.DataFrame
+    _columns: Mapping[str, Any]
     _settings: Mapping[str, Any]
     _replay: int | Stream | None
     _origin: str  # the resamples, in words
@@ -76,7 +56,7 @@ class Result:
 
     @property
     def table(self) -> pd.DataFrame:
-        return self._table.copy()
+        return pd.DataFrame(self._columns, copy=True)
 
     @property
     def settings(self) -> dict[str, Any]:
@@ -88,9 +68,10 @@ class Result:
 
     def plot(self, *, ax: "Axes | None" = None) -> "Axes":
         """Draw contrasts or effect sizes as a forest plot, on `ax` or in a new figure."""
-        from wjglm_port.analysis.plots import plot_forest
+        from wjglm_port.analysis.result_plots import plot_forest
 
-        return plot_forest(self, ax)
+        title, alpha = [self._title, self._origin], self._settings["alpha"]
+        return plot_forest(self.table, self._question, title, self.simultaneous, alpha, ax)
 
     def plot_distribution(self, row: str | None = None, *, ax: "Axes | None" = None) -> "Axes":
         """Draw a row's resampled values, with its observed value and critical value or interval.
@@ -103,9 +84,12 @@ class Result:
         ax : matplotlib.axes.Axes, optional
             By default those of a new figure.
         """
-        from wjglm_port.analysis.plots import plot_distribution
+        from wjglm_port.analysis.result_plots import plot_distribution
 
-        return plot_distribution(self, row, ax)
+        for reason in (x for x in self._undefined.values() if row and f"for {row!r}" in x):
+            raise WJGLMError(f"That row has no resamples. {reason}")
+        shared = self._settings.get("adjust") == "max"
+        return plot_distribution(self._resampled, row, shared, self._origin, ax)
 
     def __repr__(self) -> str:
         return tables.page_as_text(self._heading, self._rounded(), self.notes)
@@ -117,6 +101,12 @@ class Result:
     def _heading(self) -> str:
         return f"{self._title}: {self._settings['formula']}"
 
+    @property
+    def _rows(self) -> list[dict[str, Any]]:
+        """The table's records, without the cost of a data frame."""
+        columns = (x.tolist() if isinstance(x, np.ndarray) else x for x in self._columns.values())
+        return [dict(zip(self._columns, row, strict=True)) for row in zip(*columns, strict=True)]
+
     def _among_defined(self, row: int) -> int:
         """Return where a row of the table stands in the question and the resamples."""
         return row - sum(other < row for other in self._undefined)
@@ -124,7 +114,7 @@ class Result:
     def _rounded(self) -> list[tables.Column]:
         settings = self._settings
         counts = settings.get("bootstrap"), settings.get("permutations"), self._zero_bound
-        return numbers.rounded(self._table, *counts)
+        return numbers.rounded(self.table, *counts)
 
 
 def assemble(
@@ -154,7 +144,7 @@ def assemble(
         simultaneous=simultaneous,
         singular_resamples=singular,
         _title=title,
-        _table=pd.DataFrame(columns),
+        _columns=columns,
         _settings=settings,
         _replay=resampling.replay if resampling else None,
         _origin=str(resampling or ""),
@@ -163,7 +153,3 @@ def assemble(
         _undefined=gaps.reasons if gaps else {},
         _zero_bound=zero_bound,
     )
-
-
-def level(alpha: float) -> str:
-    return f"{100 - 100 * alpha:.6g}%"

@@ -14,16 +14,13 @@ from wjglm_port.core.precision import cell_ranges, standard_errors
 from wjglm_port.core.sigmod import from_products
 from wjglm_port.design.layout import Layout
 from wjglm_port.design.mistakes import as_wide
+from wjglm_port.design.question import Scores
 
 _MOST_NAMED = 12  # responses, in a formula that a note suggests
 
 
 @dataclass(frozen=True, eq=False)
-class Sample:
-    layout: Layout
-    trim: float
-    y: Floats | None  # None for a summary table
-    estimates: Estimates
+class Sample(Scores):
     df: Integers
     spread: Floats
 

@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from wjglm_port import __version__
+from wjglm_port._version import __version__
 from wjglm_port.cli import derived, questions
 from wjglm_port.cli._command import on_data, result_writer, script_writer
 from wjglm_port.cli._usage import Command, FormulaCommand, Group

@@ -12,7 +12,7 @@ from wjglm_port import _progress
 from wjglm_port._errors import WJGLMError
 from wjglm_port.display.progress import watching
 from wjglm_port.display.tables import printable
-from wjglm_port.files._text import write_text
+from wjglm_port.files.text import write_text
 
 OutputOption = Annotated[
     Path | None, typer.Option(help="Write to this file, not to standard output.")

@@ -13,7 +13,7 @@ from wjglm_port._options import assignments
 from wjglm_port.cli import questions
 from wjglm_port.cli._shell import tell
 from wjglm_port.cli.questions import Alpha, At, Generator, Seed, Source, option
-from wjglm_port.files._text import write_bytes
+from wjglm_port.files.text import write_bytes
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

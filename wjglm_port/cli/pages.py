@@ -43,7 +43,7 @@ def report(
     """Write tests, contrasts, effect sizes, plots and APA-style sentences as one HTML page."""
     import matplotlib
 
-    from wjglm_port.report.report import Report
+    from wjglm_port.report.document import Report
     from wjglm_port.report.request import Request
     from wjglm_port.streams import pick_seed
 

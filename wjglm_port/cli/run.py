@@ -38,9 +38,9 @@ def run(
 
     Notes go to standard error. Anything wrong or unsupported stops the run with its file and line.
     """
-    from wjglm_port.iml.paths import Files
-    from wjglm_port.iml.script import run as run_script
-    from wjglm_port.iml.session import Session
+    from wjglm_port.sas.runtime.session import Session
+    from wjglm_port.sas.script import run as run_script
+    from wjglm_port.sas.syntax.paths import Files
 
     pieces: list[str] = []
     gap = ""

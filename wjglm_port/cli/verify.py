@@ -1,7 +1,7 @@
 """``wjglm verify`` and ``wjglm vectors``."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -13,14 +13,22 @@ from wjglm_port.cli._shell import (
     protect,
 )
 
+if TYPE_CHECKING:
+    from wjglm_port.verify.rows import Row
+
+_PARTS = 60
+
 
 def verify(
     claims: Annotated[
         list[Path] | None,
         typer.Argument(
-            metavar="CLAIMS.toml", help="Claims files; by default the papers' and the peers'."
+            metavar="CLAIMS.toml", help="Claims files; by default all that comes with the package."
         ),
     ] = None,
+    details: Annotated[
+        bool, typer.Option("--details", help="List what is not plainly reproduced, as for a file.")
+    ] = False,
     every_row: Annotated[
         bool, typer.Option("--all", help="Show every row, as csv and json always do.")
     ] = False,
@@ -36,32 +44,44 @@ def verify(
 
     Some data sets are downloaded on first use, or read from the folder named in WJGLM_DATA.
     """
-    from wjglm_port.verify import report, verdicts
-    from wjglm_port.verify.claims import files_read, published
-    from wjglm_port.verify.peers.replay import replay
-    from wjglm_port.verify.rows import Verdict
+    from wjglm_port._processes import in_background
 
-    with plain_messages():
+    # The peers take longest, so other cores start on them before anything else is loaded.
+    replaying = in_background(_replay_peers, _PARTS if peers and not claims else 0)
+    with plain_messages(), replaying as finish:
+        from wjglm_port.verify import original
+        from wjglm_port.verify.claims.schema import files_read, published
+        from wjglm_port.verify.peers.replay import joined
+        from wjglm_port.verify.rows import Verdict
+        from wjglm_port.verify.verdicts import judging, writing
+
         for path in claims or ():
             for file in files_read(path):
                 protect(file, output)
         kind = choose_format(output, output_format)
-        rows = [row for path in claims or published() for row in verdicts.verify(path)]
-        if peers and not claims:
-            rows += replay()
+        rows = [row for path in claims or published() for row in judging.verify(path)]
+        rows += [] if claims else [*original.replay(), *joined(finish())]
         match kind:
             case Format.CSV:
-                emit(report.as_csv(rows), output)
+                emit(writing.as_csv(rows), output)
             case Format.JSON:
-                emit(report.as_json(rows), output)
+                emit(writing.as_json(rows), output)
             case Format.HTML:
-                emit(report.as_html(rows, every_row), output)
-            case Format.TEXT:
-                emit(report.as_text(rows, every_row), output)
+                emit(writing.as_html(rows, every_row), output)
+            case _ if claims or details or every_row:
+                emit(writing.as_text(rows, every_row), output)
+            case _:
+                emit(writing.in_brief(rows), output)
     if output:
-        typer.echo(f"Wrote {output}. {report.conclusion(rows)}", err=True)
+        typer.echo(f"Wrote {output}. {writing.conclusion(rows)}", err=True)
     if any(row.verdict == Verdict.FAILED for row in rows):
         raise typer.Exit(1)
+
+
+def _replay_peers(part: int) -> "list[Row]":
+    from wjglm_port.verify.peers.replay import replay
+
+    return replay(part, _PARTS)
 
 
 def vectors(output: OutputOption = None) -> None:

@@ -70,6 +70,10 @@ def rounded(
     return columns
 
 
+def confidence(alpha: float) -> str:
+    return f"{100 - 100 * alpha:.6g}%"
+
+
 def _statistic(value: float) -> str:
     return f"{value:.4f}" if value < 1e6 else f"{value:.3e}"
 

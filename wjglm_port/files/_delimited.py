@@ -7,9 +7,9 @@ from collections.abc import Container, Iterator, Sequence
 from pathlib import Path
 
 from wjglm_port._errors import WJGLMError
-from wjglm_port.files._grid import SAMPLE, Grid, Row
+from wjglm_port.files._grid import SAMPLE, RawRow, RawTable
 from wjglm_port.files._numbers import is_number
-from wjglm_port.files._text import read_any_text
+from wjglm_port.files.text import read_any_text
 
 # In order of preference: commas and blanks also occur inside labels and numbers.
 _SEPARATORS = "\t;|, "
@@ -18,7 +18,7 @@ _WORDS = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"
 
 def read(
     path: Path, sep: str | None, encoding: str | None, header: int | None, skip: Container[int]
-) -> Grid:
+) -> RawTable:
     lines = read_any_text(path, encoding).split("\n")
     if declared := re.fullmatch(r'"?sep=(.)"?', lines[0]):  # Excel's hint
         sep, lines[0] = sep or declared[1], ""
@@ -29,10 +29,10 @@ def read(
     rows = list(_split(path, lines, sep, strict=True))
     if sep in "\t " and _has_row_names(rows):
         rows[0].cells.insert(0, "")
-    return Grid(str(path), "line", rows, sep)
+    return RawTable(str(path), "line", rows, sep)
 
 
-def _split(path: Path | None, lines: Sequence[str], sep: str, strict: bool) -> Iterator[Row]:
+def _split(path: Path | None, lines: Sequence[str], sep: str, strict: bool) -> Iterator[RawRow]:
     if sep == " ":
         lines = [line.replace("\t", " ").strip() for line in lines]
     ended = (f"{line}\n" for line in lines)
@@ -40,7 +40,7 @@ def _split(path: Path | None, lines: Sequence[str], sep: str, strict: bool) -> I
     try:
         for cells in reader:
             if any(stripped := [cell.strip() for cell in cells]):
-                yield Row(start, list(stripped))
+                yield RawRow(start, list(stripped))
             start = reader.line_num + 1
     except csv.Error as error:
         if strict:
@@ -67,7 +67,7 @@ def _find_separator(lines: Sequence[str]) -> str:
     return max(_SEPARATORS, key=merit)
 
 
-def _has_row_names(rows: Sequence[Row]) -> bool:
+def _has_row_names(rows: Sequence[RawRow]) -> bool:
     """R's write.table gives the column of row names no heading."""
     if len(rows) < 3 or len(rows[0].cells) < 2:
         return False

@@ -16,18 +16,18 @@ _TOTAL = re.compile(
 )
 
 
-class Row(NamedTuple):
+class RawRow(NamedTuple):
     at: int
     cells: list[Cell]
 
 
 @dataclass(frozen=True)
-class Grid:
+class RawTable:
     """The rows that are not blank. `place` is what the file calls them; a sheet has no `sep`."""
 
     source: str
     place: str
-    rows: list[Row]
+    rows: list[RawRow]
     sep: str | None = None
 
     def error(self, at: int, message: str) -> WJGLMError:
@@ -35,7 +35,7 @@ class Grid:
 
 
 def cut_table(
-    grid: Grid, header: int | None, missing: Container[str]
+    grid: RawTable, header: int | None, missing: Container[str]
 ) -> tuple[list[str], list[int], list[Sequence[Cell]]]:
     """Return the column names, the place of each row of data, and the cells by column."""
     if not grid.rows:
@@ -59,7 +59,7 @@ def cut_table(
     return [name for name, _ in kept], [row.at for row in body], [cells for _, cells in kept]
 
 
-def _find_header(grid: Grid, missing: Container[str]) -> int:
+def _find_header(grid: RawTable, missing: Container[str]) -> int:
     """Take the row that fills every column, and has words where the data have numbers."""
     rows = grid.rows[:SAMPLE]
     width = max(len(row.cells) for row in rows)
@@ -121,7 +121,7 @@ def _find_header(grid: Grid, missing: Container[str]) -> int:
     return at
 
 
-def _refuse_totals(grid: Grid, body: Sequence[Row]) -> None:
+def _refuse_totals(grid: RawTable, body: Sequence[RawRow]) -> None:
     """A closing row of totals would pass for one more subject."""
     totals = []
     for row in reversed(body):
@@ -138,7 +138,7 @@ def _refuse_totals(grid: Grid, body: Sequence[Row]) -> None:
         )
 
 
-def _refuse_ragged(grid: Grid, names: Sequence[str], body: Sequence[Row]) -> None:
+def _refuse_ragged(grid: RawTable, names: Sequence[str], body: Sequence[RawRow]) -> None:
     needed = max((number for number, name in enumerate(names, start=1) if name), default=0)
     for row in body:
         if len(row.cells) != len(names) and (len(row.cells) < needed or any(row.cells[needed:])):
@@ -151,5 +151,5 @@ def _refuse_ragged(grid: Grid, names: Sequence[str], body: Sequence[Row]) -> Non
             )
 
 
-def _padded(row: Row, width: int) -> list[Cell]:
+def _padded(row: RawRow, width: int) -> list[Cell]:
     return row.cells if len(row.cells) == width else (row.cells + [""] * width)[:width]

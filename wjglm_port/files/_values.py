@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from wjglm_port._labels import label
-from wjglm_port.files._grid import Grid
+from wjglm_port.files._grid import RawTable
 from wjglm_port.files._numbers import MARKS, Cell, parse
 
 _WHOLE = re.compile(r"[-+]?\d+")
@@ -45,7 +45,7 @@ class _Column:
 
 
 def typed_columns(
-    grid: Grid,
+    grid: RawTable,
     names: Sequence[str],
     lines: Sequence[int],
     cells: Sequence[Sequence[Cell]],

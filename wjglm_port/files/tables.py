@@ -10,7 +10,8 @@ import pandas as pd
 from wjglm_port._arguments import one_of, whole_number
 from wjglm_port._errors import WJGLMError, warn
 from wjglm_port._labels import MISSING, as_list, label, listed
-from wjglm_port.files import _binary, _delimited
+from wjglm_port.files import _delimited
+from wjglm_port.files import binary as _binary
 from wjglm_port.files._grid import cut_table
 from wjglm_port.files._values import typed_columns
 

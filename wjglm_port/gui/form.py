@@ -19,7 +19,7 @@ from wjglm_port.design.formula import factorial
 from wjglm_port.files import datasets
 from wjglm_port.files.tables import read_numbered
 from wjglm_port.report.answers import collected_warnings
-from wjglm_port.report.report import Report
+from wjglm_port.report.document import Report
 from wjglm_port.report.request import Request
 from wjglm_port.streams.sas import MODULUS
 
@@ -49,7 +49,7 @@ EXAMPLES = {
 
 
 @dataclass(frozen=True)
-class Source:
+class DataFile:
     """A data file in a temporary place, and the name that the user knows it by."""
 
     path: Path
@@ -68,14 +68,14 @@ class InputError(Exception):
 
 
 @contextmanager
-def beside(field: str, source: Source | None = None) -> Iterator[None]:
+def beside(field: str, source: DataFile | None = None) -> Iterator[None]:
     try:
         yield
     except WJGLMError as error:
         raise InputError(field, source.reword(str(error)) if source else str(error)) from None
 
 
-def write_example(name: str, folder: Path) -> tuple[Source, str]:
+def write_example(name: str, folder: Path) -> tuple[DataFile, str]:
     """Save an example as CSV, to be read like any file. Also return the order of its levels."""
     with beside("file"):
         data = datasets.load(name)
@@ -83,10 +83,10 @@ def write_example(name: str, folder: Path) -> tuple[Source, str]:
     stated, read = Columns(data), Columns(read_numbered(path))
     orders = {x: stated.labels(x)[0].levels for x in map(str, data.select_dtypes("category"))}
     lines = [as_assignment(x, own) for x, own in orders.items() if own != read.labels(x)[0].levels]
-    return Source(path, path.name), "\n".join(lines)
+    return DataFile(path, path.name), "\n".join(lines)
 
 
-def read(source: Source, values: Mapping[str, Any]) -> tuple[pd.DataFrame, list[str]]:
+def read(source: DataFile, values: Mapping[str, Any]) -> tuple[pd.DataFrame, list[str]]:
     with beside("file", source), collected_warnings() as messages:
         frame = read_numbered(source.path, **_reading(values))
     return frame, list(map(source.reword, messages))
@@ -99,7 +99,7 @@ def formula(
         return str(factorial(responses, between, within, subject or None))
 
 
-def analyse(source: Source, values: Mapping[str, Any]) -> Report:
+def analyse(source: DataFile, values: Mapping[str, Any]) -> Report:
     """Try the inputs one by one, so that the library's message lands beside the right one."""
     frame, _ = read(source, values)
     with beside("trim"):

@@ -14,10 +14,10 @@ from wjglm_port._options import READING
 from wjglm_port.display import page
 from wjglm_port.display.tables import Column
 from wjglm_port.gui import form
-from wjglm_port.gui.form import InputError, Source
+from wjglm_port.gui.form import DataFile, InputError
 from wjglm_port.gui.layout import FIELDS, PICKS
 from wjglm_port.report.answers import collected_warnings
-from wjglm_port.report.report import Report
+from wjglm_port.report.document import Report
 from wjglm_port.streams import pick_seed
 
 _PREVIEW_ROWS, _PREVIEW_COLUMNS = 15, 60
@@ -31,7 +31,7 @@ _WELCOME = (
 def server(inputs: Inputs, outputs: Outputs, session: Session) -> None:
     folder = tempfile.TemporaryDirectory()
     session.on_ended(folder.cleanup)
-    source: reactive.Value[Source | None] = reactive.value(None)
+    source: reactive.Value[DataFile | None] = reactive.value(None)
     refusal: reactive.Value[InputError | None] = reactive.value(None)
     report: reactive.Value[Report | None] = reactive.value(None)
     reported: reactive.Value[dict[str, Any]] = reactive.value({})  # the values that it was made of
@@ -42,7 +42,7 @@ def server(inputs: Inputs, outputs: Outputs, session: Session) -> None:
     ) -> dict[str, Any]:
         return {name: inputs[name]() for name in names}
 
-    def start_over(new: Source | None) -> None:
+    def start_over(new: DataFile | None) -> None:
         """Options that suited the last file could misread this one."""
         source.set(new)
         report.set(None)
@@ -56,7 +56,7 @@ def server(inputs: Inputs, outputs: Outputs, session: Session) -> None:
     @reactive.event(inputs.file)
     def upload() -> None:
         (file,) = inputs.file()
-        start_over(Source(Path(file["datapath"]), file["name"]))
+        start_over(DataFile(Path(file["datapath"]), file["name"]))
         ui.update_select("example", selected="")
 
     @reactive.effect

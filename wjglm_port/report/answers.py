@@ -10,9 +10,9 @@ from wjglm_port._errors import WJGLMWarning
 from wjglm_port.analysis.gaps import UndefinedError
 from wjglm_port.analysis.model import Model
 from wjglm_port.analysis.result import Result
-from wjglm_port.analysis.to_sas.script import to_sas
+from wjglm_port.analysis.scripts import to_sas
 from wjglm_port.design.layout import Factor
-from wjglm_port.report.request import Call, Request, stated
+from wjglm_port.report.request import ModelCall, Request, stated
 
 MAX_CONTRASTS = 100  # of an effect that was not asked for by name
 
@@ -28,7 +28,7 @@ class Comparison:
 class Answers:
     request: Request
     model: Model
-    calls: list[Call] = field(default_factory=list)
+    calls: list[ModelCall] = field(default_factory=list)
     comparisons: list[Comparison] = field(default_factory=list)
     left_out: dict[str, str] = field(default_factory=dict)  # effects without contrasts, and why
 
@@ -76,7 +76,7 @@ class Answers:
         options = stated(options | {"alpha": self.request.alpha})
         by_default = method == "effect_sizes" and self.model._sample.y is not None
         seeded = by_default or not options.keys().isdisjoint({"bootstrap", "permutations"})
-        result = self.request.ask(self.model, call := Call(method, effect, options, seeded))
+        result = self.request.ask(self.model, call := ModelCall(method, effect, options, seeded))
         self.calls.append(call)
         return result
 

@@ -20,7 +20,7 @@ _DEFAULTS = {"missing": "drop", "standardizer": "cell", "alpha": 0.05, "rng": "n
 
 
 @dataclass(frozen=True)
-class Call:
+class ModelCall:
     """A question to the model. It is both asked and written out from this, so the two agree."""
 
     method: str
@@ -44,14 +44,14 @@ class Request:
     rng: str = "numpy"
     alpha: float = 0.05
 
-    def ask(self, model: Model, call: Call) -> Result:
+    def ask(self, model: Model, call: ModelCall) -> Result:
         """Each call starts the stream afresh, and so equals the subcommand with the same seed."""
         stream = {"rng": named_stream(self.rng, self.seed)} if call.seeded else {}
         effect = [] if call.effect is None else [call.effect]
         result: Result = getattr(model, call.method)(*effect, **call.options, **stream)
         return result
 
-    def python(self, calls: Sequence[Call], path: str) -> str:
+    def python(self, calls: Sequence[ModelCall], path: str) -> str:
         formula, options = self.design["formula"], _keywords(self._design_options)
         lines = ["import wjglm_port as wj", "", "model = wj.Model.from_file("]
         lines += [*(f"    {argument}," for argument in [repr(path), repr(formula), *options]), ")"]

@@ -9,9 +9,10 @@ from markupsafe import Markup
 from wjglm_port._labels import counted, in_words, listed
 from wjglm_port.analysis.decisions import rejects
 from wjglm_port.analysis.gaps import UndefinedError
-from wjglm_port.analysis.result import Result, level
+from wjglm_port.analysis.result import Result
 from wjglm_port.design.effects import Effects
 from wjglm_port.design.layout import Factor
+from wjglm_port.display.numbers import confidence
 from wjglm_port.display.page import text
 from wjglm_port.report.answers import Answers, Comparison
 
@@ -70,13 +71,13 @@ def _each_term(
         if isinstance(result, UndefinedError) or i in result._undefined:
             yield _say("The {} could not be tested.", name)
         else:
-            yield sentence(name, result.table.to_dict("records")[i], result.settings)
+            yield sentence(name, result._rows[i], result.settings)
 
 
 def contrasts(comparison: Comparison) -> Iterator[Iterable[Markup]]:
     """Yield paragraphs: how the family was tested, then each contrast."""
     result = comparison.contrasts
-    rows, settings = result.table.to_dict("records"), result.settings
+    rows, settings = result._rows, result.settings
     tested = [i for i in range(len(rows)) if i not in result._undefined]
     adjusted = len(tested) > 1 and settings["adjust"] != "none"
     sized = comparison.sizes if isinstance(comparison.sizes, Result) else None
@@ -169,7 +170,7 @@ def _intervals(result: Result, header: str) -> list[str]:
     if header not in cells:
         return []
     kind = "simultaneous " if result.simultaneous and len(cells[header]) > 1 else ""
-    name = f"{kind}{level(result.settings['alpha'])} CI"
+    name = f"{kind}{confidence(result.settings['alpha'])} CI"
     rows = zip(cells[header], cells["CI low"], cells["CI high"], strict=True)
     texts = (x if low == "NaN" else f"{x}, {name} [{low}, {high}]" for x, low, high in rows)
     return [each.replace("inf", "\N{INFINITY}") for each in texts]

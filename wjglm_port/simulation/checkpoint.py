@@ -13,12 +13,12 @@ from typing import Any
 import numpy as np
 from pydantic import ValidationError
 
-from wjglm_port import __version__
 from wjglm_port._arguments import Integers
 from wjglm_port._errors import WJGLMError, warn
 from wjglm_port._labels import counted, listed
-from wjglm_port.files._text import read_text, write_text
-from wjglm_port.files._toml import check_format
+from wjglm_port._version import __version__
+from wjglm_port.files.text import read_text, write_text
+from wjglm_port.files.toml import check_format
 from wjglm_port.simulation.study import Study
 from wjglm_port.simulation.workers import Task
 

@@ -10,7 +10,7 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_valida
 
 from wjglm_port._errors import WJGLMError
 from wjglm_port.core.resampling import MAX_RESAMPLES
-from wjglm_port.files._toml import key_of, problem_of, read_toml
+from wjglm_port.files.toml import key_of, problem_of, read_toml
 
 FORMAT = 1
 MAX_CELLS, MAX_FACTORS, MAX_REPLICATIONS = 1000, 6, 10_000_000

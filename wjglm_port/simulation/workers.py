@@ -1,10 +1,8 @@
 """Run blocks of replications here, on all cores, or on any executor."""
 
 import itertools
-import signal
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable
 from concurrent.futures import BrokenExecutor, CancelledError, Executor, Future
-from contextlib import contextmanager
 from contextvars import Context
 from functools import cache, lru_cache
 from queue import SimpleQueue
@@ -13,9 +11,10 @@ from typing import TypeAlias
 import loky
 from threadpoolctl import ThreadpoolController
 
-from wjglm_port import __version__
 from wjglm_port._arguments import Integers, whole_number
 from wjglm_port._errors import WJGLMError
+from wjglm_port._processes import processes
+from wjglm_port._version import __version__
 from wjglm_port.simulation.experiment import Experiment
 from wjglm_port.simulation.grid import Condition, conditions
 from wjglm_port.simulation.study import Study
@@ -25,8 +24,6 @@ Save: TypeAlias = Callable[[Task, Integers], None]
 
 MAX_WORKERS = 1024
 _IN_FLIGHT = 2048  # tasks: enough for a large cluster, and quick to cancel
-_IDLE = 20  # seconds after which a process ends, as it must if its parent was killed
-_THREADS = ("OMP", "OPENBLAS", "MKL", "BLIS")
 
 
 def count_workers(workers: int | None, executor: Executor | None) -> int:
@@ -52,7 +49,7 @@ def run_all(
         if executor is not None:
             _submit(executor, text, tasks, save, cancel=True)
         elif workers > 1:
-            with _processes(workers) as pool:
+            with processes(workers) as pool:
                 # Killing the pool ends its tasks, and fails if any was cancelled before.
                 _submit(pool, text, tasks, save, cancel=False)
         else:
@@ -86,22 +83,6 @@ def _experiment(text: str, condition: int) -> Experiment:
 def _parsed(text: str) -> tuple[Study, list[Condition]]:
     study = Study.model_validate_json(text)
     return study, conditions(study)
-
-
-@contextmanager
-def _processes(workers: int) -> Iterator[Executor]:
-    """Unlike the standard library's, loky's processes do not run the user's script again."""
-    pool = loky.ProcessPoolExecutor(
-        workers,
-        timeout=_IDLE,
-        initializer=signal.signal,
-        initargs=(signal.SIGINT, signal.SIG_IGN),  # Ctrl-C is for the parent to handle.
-        env={f"{library}_NUM_THREADS": "1" for library in _THREADS},
-    )
-    try:
-        yield pool
-    finally:
-        pool.shutdown(kill_workers=True)
 
 
 def _submit(executor: Executor, text: str, tasks: Iterable[Task], save: Save, cancel: bool) -> None:

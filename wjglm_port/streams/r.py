@@ -1,6 +1,5 @@
 """R's default random stream: set.seed, runif and sample."""
 
-from collections.abc import Iterator
 from typing import Literal
 
 import numpy as np
@@ -11,6 +10,9 @@ from wjglm_port._errors import WJGLMError
 _INT_MAX = 2**31 - 1
 _WARM_UP = 51  # R scrambles the seed 50 times, and overwrites the next word with the position.
 _STATE_WORDS = 624
+# After k steps of x -> 69069 * x + 1, a seed has become 69069**k * seed plus the earlier powers.
+_POWERS = np.cumprod([1, *[69069] * (_WARM_UP + _STATE_WORDS)], dtype=np.uint32)
+_FACTORS, _SUMS = _POWERS[_WARM_UP + 1 :], _POWERS.cumsum(dtype=np.uint32)[_WARM_UP:-1]
 
 
 class RStream:
@@ -40,14 +42,11 @@ class RStream:
             )
         self.seed = whole_number("seed", seed, -_INT_MAX, _INT_MAX)
         self.sample_kind = sample_kind
-        word, words = self.seed, []
-        for _ in range(_WARM_UP + _STATE_WORDS):
-            word = (69069 * word + 1) % 2**32
-            words.append(word)
-        self._bits = np.random.MT19937()
+        words = _FACTORS * np.uint32(self.seed % 2**32) + _SUMS
+        self._bits = np.random.MT19937(0)
         self._bits.state = {
             "bit_generator": "MT19937",
-            "state": {"key": np.array(words[_WARM_UP:], dtype=np.uint32), "pos": _STATE_WORDS},
+            "state": {"key": words.tolist(), "pos": _STATE_WORDS},
         }
 
     def __repr__(self) -> str:
@@ -74,20 +73,19 @@ class RStream:
 
     def _positions_by_rejection(self, n: int, count: int) -> Integers:
         """Take the low bits of 16-bit chunks, until they fall among the items left."""
+        masks = [(1 << (left - 1).bit_length()) - 1 for left in range(n + 1)]
         positions: list[int] = []
-
-        def chunks() -> Iterator[int]:
-            while True:  # Each position needs a word at least, so none is drawn in vain.
-                yield from (self._bits.random_raw(n * count - len(positions)) >> 16).tolist()
-
-        chunk = chunks().__next__
-        draws = [(left, (left - 1).bit_length()) for left in range(n, 0, -1)]
-        for _ in range(count):
-            for left, bits in draws:
-                position = left
-                while position >= left:
-                    position = (chunk() if bits < 16 else chunk() << 16 | chunk()) % (1 << bits)
-                positions.append(position)
+        keep, left = positions.append, n
+        while wanted := n * count - len(positions):  # Each needs a chunk, so none is drawn in vain.
+            chunks = iter((self._bits.random_raw(wanted) >> 16).tolist())
+            for bits in chunks:
+                if left > 2**15:
+                    second = next(chunks, None)
+                    second = self._bits.random_raw() >> 16 if second is None else second
+                    bits = bits << 16 | second
+                if (position := bits & masks[left]) < left:
+                    keep(position)
+                    left = left - 1 or n
         return np.array(positions, dtype=np.int64).reshape(count, n)
 
 

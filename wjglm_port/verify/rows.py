@@ -3,9 +3,10 @@
 from dataclasses import dataclass
 from enum import StrEnum
 
-# Two of the values of `origin`.
+# Three of the values of `origin`.
 PRINTED = "printed"
 PEER = "peer"
+ORIGINAL = "original"
 
 
 class Verdict(StrEnum):

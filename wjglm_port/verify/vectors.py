@@ -11,9 +11,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import fdtrc
 
-from wjglm_port import __version__, core
+from wjglm_port import core
 from wjglm_port._arguments import Floats
 from wjglm_port._errors import WJGLMWarning
+from wjglm_port._version import __version__
 from wjglm_port.core.testmod import wald_form
 from wjglm_port.files import datasets
 from wjglm_port.streams import RStream, SasStream

@@ -8,8 +8,8 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from wjglm_port._arguments import Floats
-from wjglm_port.display.plots import _style
-from wjglm_port.display.plots._style import COLOURS, PLAIN
+from wjglm_port.display.plots import style
+from wjglm_port.display.plots.style import COLOURS, PLAIN
 
 _BINS = 50
 _TAIL = 0.005  # A resampled F has so long a tail that all of it would leave one bar.
@@ -29,21 +29,19 @@ class Distribution:
 
 
 def draw_distribution(distribution: Distribution, ax: Axes | None) -> Axes:
-    ax, values, limits = _style.axes(ax, 6.4, 4.2), distribution.values, distribution.limits
+    ax, values, limits = style.axes(ax, 6.4, 4.2), distribution.values, distribution.limits
     low, high = _bulk(values, one_sided=len(limits) == 1)
     reach = low - _REACH * (high - low), high + _REACH * (high - low)
     counts, edges = np.histogram(values[np.isfinite(values)], _BINS, (low, high))
     handles: list[Any] = [ax.stairs(counts, edges, fill=True, color=COLOURS[5], alpha=0.6)]
     labels = [_count(len(values), len(values) - counts.sum(), np.isinf(values).sum())]
 
-    for name, marks, style in [
+    for name, marks, line in [
         ("observed", distribution.observed, _OBSERVED),
         ("critical value" if len(limits) == 1 else "interval", limits, _LIMIT),
     ]:
         near = marks[(marks >= reach[0]) & (marks <= reach[1])]
-        lines = [ax.axvline(mark, ymax=_HEIGHT, **style) for mark in near] or ax.plot(
-            [], [], **style
-        )
+        lines = [ax.axvline(mark, ymax=_HEIGHT, **line) for mark in near] or ax.plot([], [], **line)
         handles.append(lines[0])
         labels.append(f"{name}: {_span(marks)}{_off_scale(len(marks), len(near))}")
 
@@ -51,8 +49,8 @@ def draw_distribution(distribution: Distribution, ax: Axes | None) -> Axes:
     ax.locator_params("y", integer=True)
     ax.set_xlabel(distribution.quantity, **PLAIN)
     ax.set_ylabel("count")
-    _style.set_title(ax, *distribution.title)
-    _style.set_legend(ax, handles, labels, loc="upper right", frameon=False)
+    style.set_title(ax, *distribution.title)
+    style.set_legend(ax, handles, labels, loc="upper right", frameon=False)
     return ax
 
 

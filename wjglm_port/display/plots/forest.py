@@ -9,8 +9,8 @@ from matplotlib.axes import Axes
 from matplotlib.font_manager import FontProperties
 
 from wjglm_port._arguments import Flags, Floats
-from wjglm_port.display.plots import _style
-from wjglm_port.display.plots._style import COLOURS, GREY, INCHES, LINE, PLAIN
+from wjglm_port.display.plots import style
+from wjglm_port.display.plots.style import COLOURS, GREY, INCHES, LINE, PLAIN
 
 _WIDTH = 48  # characters in a line of a label
 
@@ -28,16 +28,16 @@ class Forest:
 
 def draw_forest(forest: Forest, ax: Axes | None) -> Axes:
     rows = np.arange(len(forest.labels))
-    _style.check_rows(len(rows), "rows")
-    labels = [_style.wrapped(label, _WIDTH) for label in forest.labels]
+    style.check_rows(len(rows), "rows")
+    labels = [style.wrapped(label, _WIDTH) for label in forest.labels]
     lines = 1 + max(label.count("\n") for label in labels)
     height = max(len(rows) * (0.14 + LINE * lines), 0.9) + 1.7
-    own, ax = ax is None, _style.axes(ax, 5.4 + INCHES * _style.widest(labels), height)
+    own, ax = ax is None, style.axes(ax, 5.4 + INCHES * style.widest(labels), height)
     if not own:
         size = FontProperties(size=rcParams["ytick.labelsize"]).get_size_in_points()
         lines = np.clip(int(72 * ax.bbox.height / ax.figure.dpi / len(rows) / (1.5 * size)), 1, 3)
-        width = int(np.clip(0.6 * _style.characters(ax), 20, _WIDTH))
-        labels = [_style.in_lines(label, lines, width) for label in forest.labels]
+        width = int(np.clip(0.6 * style.characters(ax), 20, _WIDTH))
+        labels = [style.in_lines(label, lines, width) for label in forest.labels]
 
     _draw_intervals(ax, forest)
     ax.vlines(forest.null, rows - 0.5, rows + 0.5, color=GREY, linewidth=0.8, zorder=1)
@@ -48,8 +48,8 @@ def draw_forest(forest: Forest, ax: Axes | None) -> Axes:
     ]
     ax.set_yticks(rows, labels, **PLAIN)
     ax.set_ylim(len(rows) - 0.5, -0.5)
-    ax.set_xlabel(_style.wrapped(forest.quantity, 50), **PLAIN)
-    _style.set_title(ax, *forest.title)
+    ax.set_xlabel(style.wrapped(forest.quantity, 50), **PLAIN)
+    style.set_title(ax, *forest.title)
     if forest.significant is not None:
         names = ["significant", "not significant"]
         if own:

@@ -13,8 +13,8 @@ from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 
 from wjglm_port._arguments import Floats, Integers
-from wjglm_port.display.plots import _style
-from wjglm_port.display.plots._style import (
+from wjglm_port.display.plots import style
+from wjglm_port.display.plots.style import (
     COLOURS,
     GREY,
     INCHES,
@@ -40,7 +40,7 @@ class Grouping:
 
 
 @dataclass(frozen=True, eq=False)
-class Means:
+class MeansPlot:
     """`slots` are the places along the axis, in order. Those of a block are neighbours."""
 
     title: Sequence[str]
@@ -54,37 +54,37 @@ class Means:
     points: Sequence[Floats] | None
 
 
-def draw_means(means: Means, ax: Axes | None) -> Axes:
+def draw_means(means: MeansPlot, ax: Axes | None) -> Axes:
     slots, series, count = means.slots, means.series, len(means.slots.labels)
     names = [wrapped(label, 20) for label in (series.name, *series.labels)]
     # In inches: the data, the labels that stand under them, and the legend beside them.
     room = count * max(0.2, 0.14 * len(series.labels))
     room = max(room, 4.6, min(count * INCHES * min(widest(slots.labels), 14), 9))
     beside = 0.9 + INCHES * widest(names) if series.name else 0
-    own, ax = ax is None, _style.axes(ax, room + 1 + beside, 4.6)
+    own, ax = ax is None, style.axes(ax, room + 1 + beside, 4.6)
 
     step = _SPREAD / len(series.labels)
     x = slots.codes.astype(float) + step * (series.codes - (len(series.labels) - 1) / 2)
     handles = [_draw_series(ax, means, x, k, step) for k in range(len(series.labels))]
 
     ax.set_xlim(-0.5, count - 0.5)
-    across = _style.characters(ax, rcParams["xtick.labelsize"], room if own else None) / count
+    across = style.characters(ax, rcParams["xtick.labelsize"], room if own else None) / count
     depth = _label(ax.xaxis, np.arange(count), slots.labels, [across] * count)
     if means.blocks.name:
         depth += _mark_blocks(ax, means, across)
     ax.set_xlabel(wrapped(slots.name, 50), **PLAIN)
     ax.set_ylabel(wrapped(means.response, 36), **PLAIN)
-    _style.set_title(ax, *means.title)
+    style.set_title(ax, *means.title)
     if series.name:
         outside = {"loc": "upper left", "bbox_to_anchor": (1, 1), "frameon": False}
-        _style.set_legend(ax, handles, names[1:], names[0], **(outside if own else {}))
+        style.set_legend(ax, handles, names[1:], names[0], **(outside if own else {}))
     if own and isinstance(ax.figure, Figure):
         legend = sum(0.08 + LINE * (1 + name.count("\n")) for name in names)
         ax.figure.set_figheight(max(3.4, legend) + depth + 1)
     return ax
 
 
-def _draw_series(ax: Axes, means: Means, x: Floats, k: int, step: float) -> Any:
+def _draw_series(ax: Axes, means: MeansPlot, x: Floats, k: int, step: float) -> Any:
     own, colour = np.flatnonzero(means.series.codes == k), COLOURS[k % len(COLOURS)]
     marker = MARKERS[k % len(MARKERS)]
     if means.points is not None:
@@ -109,7 +109,7 @@ def _draw_series(ax: Axes, means: Means, x: Floats, k: int, step: float) -> Any:
     return ax.errorbar(x[own], means.mean[own], errors, fmt=marker, color=colour, capsize=3)[0]
 
 
-def _mark_blocks(ax: Axes, means: Means, across: float) -> float:
+def _mark_blocks(ax: Axes, means: MeansPlot, across: float) -> float:
     blocks = means.blocks
     ends = [means.slots.codes[blocks.codes == k].max() + 0.5 for k in range(len(blocks.labels))]
     for edge in ends[:-1]:
@@ -132,6 +132,6 @@ def _label(axis: Axis, at: Any, labels: Sequence[str], widths: Sequence[float]) 
         axis.set_ticks(at, texts, **PLAIN)
         return LINE * lines
     lines = max(int(min(widths) * INCHES / LINE / 1.2), 1)
-    texts = [_style.in_lines(label, min(lines, 3), 16) for label in labels]
+    texts = [style.in_lines(label, min(lines, 3), 16) for label in labels]
     axis.set_ticks(at, texts, rotation=90, **PLAIN)
     return INCHES * widest(texts)

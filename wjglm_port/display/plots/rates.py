@@ -10,8 +10,8 @@ from matplotlib.axes import Axes
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 
 from wjglm_port._arguments import Floats
-from wjglm_port.display.plots import _style
-from wjglm_port.display.plots._style import COLOURS, GREY, INCHES, MARKERS, PLAIN
+from wjglm_port.display.plots import style
+from wjglm_port.display.plots.style import COLOURS, GREY, INCHES, MARKERS, PLAIN
 
 _WIDTH = 60  # characters in a line of a label
 
@@ -29,20 +29,20 @@ class Rates:
 
     @property
     def labels(self) -> list[str]:
-        return [_style.wrapped(" | ".join(condition), _WIDTH) for condition in self.conditions]
+        return [style.wrapped(" | ".join(condition), _WIDTH) for condition in self.conditions]
 
     @property
     def inches(self) -> tuple[float, float]:
         lines = 1 + max(label.count("\n") for label in self.labels)
-        row = max(0.1 + 0.06 * len(self.methods), 0.1 + _style.LINE * lines)
+        row = max(0.1 + 0.06 * len(self.methods), 0.1 + style.LINE * lines)
         height = max(len(self.conditions) * row, 0.25 * len(self.methods) + 0.3) + 1.2
-        names = [_style.wrapped(name, 24) for name in (*self.methods, "criterion")]
-        return 6 + INCHES * (_style.widest(self.labels) + _style.widest(names)), height
+        names = [style.wrapped(name, 24) for name in (*self.methods, "criterion")]
+        return 6 + INCHES * (style.widest(self.labels) + style.widest(names)), height
 
 
 def draw_all(panels: Sequence[Rates]) -> Axes:
     """Stack the panels in one figure, and return the first."""
-    _style.check_rows(sum(len(panel.conditions) for panel in panels), "rows")
+    style.check_rows(sum(len(panel.conditions) for panel in panels), "rows")
     widths, heights = zip(*(panel.inches for panel in panels), strict=True)
     layout = ConstrainedLayoutEngine(w_pad=0.1, h_pad=0.1)
     figure = pyplot.figure(figsize=(max(widths), sum(heights)), layout=layout)
@@ -54,8 +54,8 @@ def draw_all(panels: Sequence[Rates]) -> Axes:
 
 def draw_rates(rates: Rates, ax: Axes | None) -> Axes:
     rows, count = np.arange(len(rates.conditions)), len(rates.methods)
-    _style.check_rows(len(rows), "conditions")
-    ax, names = _style.axes(ax, *rates.inches), [_style.wrapped(x, 24) for x in rates.methods]
+    style.check_rows(len(rows), "conditions")
+    ax, names = style.axes(ax, *rates.inches), [style.wrapped(x, 24) for x in rates.methods]
     ax.hlines(rows[1:] - 0.5, 0, 1, color="0.85", lw=0.6, transform=ax.get_yaxis_transform())
     handles: list[Artist] = []
     for i, (rate, margin) in enumerate(zip(rates.rate, 1.96 * rates.se, strict=True)):
@@ -71,6 +71,6 @@ def draw_rates(rates: Rates, ax: Axes | None) -> Axes:
     ax.tick_params(axis="y", length=0)
     ax.set_ylim(len(rows) - 0.5, -0.5)
     ax.set_xlabel(f"{rates.quantity}, with 1.96 Monte Carlo SEs to each side")
-    _style.set_title(ax, rates.title, f"by {' | '.join(rates.keys)}")
-    _style.set_legend(ax, handles, names, loc="upper left", bbox_to_anchor=(1, 1), frameon=False)
+    style.set_title(ax, rates.title, f"by {' | '.join(rates.keys)}")
+    style.set_legend(ax, handles, names, loc="upper left", bbox_to_anchor=(1, 1), frameon=False)
     return ax

@@ -13,7 +13,7 @@ from wjglm_port.engine import Tests
 from wjglm_port.streams import RStream, permutations
 from wjglm_port.verify.outcomes import without_ties
 from wjglm_port.verify.peers.differences import Difference, Expected, Table, or_like
-from wjglm_port.verify.peers.records import Call, Design
+from wjglm_port.verify.peers.records import PeerCall, PeerDesign
 
 _DESCRIPTIVE = {
     "n": "n",
@@ -24,10 +24,10 @@ _DESCRIPTIVE = {
 }
 
 
-def expect(design: Design, call: Call, trim: float) -> Table:
+def expect(design: PeerDesign, call: PeerCall, trim: float) -> Table:
     model = design.model(trim)
     if call.function == "GFD$Descriptive":
-        rows = model.describe().table.to_dict("records")
+        rows = model.describe()._rows
         return {
             group: {theirs: Expected.of(row[ours]) for theirs, ours in _DESCRIPTIVE.items()}
             for group, row in zip(design.groups, rows, strict=True)
@@ -41,7 +41,7 @@ def expect(design: Design, call: Call, trim: float) -> Table:
     return table
 
 
-def why_stopped(design: Design, call: Call, trim: float) -> Difference | None:
+def why_stopped(design: PeerDesign, call: PeerCall, trim: float) -> Difference | None:
     assert call.error is not None
     _tests(design.model(trim), call)
     if "nested and crossed" in call.error and {"/", "*"} <= set(design.terms):
@@ -52,15 +52,15 @@ def why_stopped(design: Design, call: Call, trim: float) -> Difference | None:
     return None
 
 
-def _stream(call: Call) -> RStream:
+def _stream(call: PeerCall) -> RStream:
     return RStream(call.arguments["seed"], call.arguments["sample.kind"].lower())
 
 
-def _tests(model: Model, call: Call) -> Table:
+def _tests(model: Model, call: PeerCall) -> Table:
     return _table(model.wald(permutations=call.arguments["nperm"], rng=_stream(call)))
 
 
-def _middle(design: Design, call: Call) -> dict[str, Expected]:
+def _middle(design: PeerDesign, call: PeerCall) -> dict[str, Expected]:
     """Test b within each a and c. Permutations need the cells in their order a, b, c."""
     model, count, stream = design.model(), call.arguments["nperm"], _stream(call)
     (row,) = _table(replace(design, terms="(a * c)/b").model().wald("b", permutations=0)).values()
@@ -74,7 +74,7 @@ def _middle(design: Design, call: Call) -> dict[str, Expected]:
 
 def _table(result: Result) -> Table:
     table: Table = {}
-    for i, row in enumerate(result.table.to_dict("records")):
+    for i, row in enumerate(result._rows):
         permuted = Expected.of(p := row["wtps_pvalue"])
         if result.rng:
             permuted = permuted.or_else(Difference.TIES, without_ties(result, i), p)

@@ -11,13 +11,13 @@ import pandas as pd
 
 from wjglm_port._arguments import Floats
 from wjglm_port.analysis.model import Model
-from wjglm_port.verify.reference import reference_folder
+from wjglm_port.verify.reference import read_record
 
 FORMAT = 1
 
 
 @dataclass(frozen=True, eq=False)
-class Design:
+class PeerDesign:
     """`groups` holds each group's columns of Y, under its levels joined by ":"."""
 
     name: str
@@ -47,27 +47,28 @@ class Design:
 
     def frame(self) -> pd.DataFrame:
         """Return the data in long form, with NaN for a missing score."""
-        occasions = list(itertools.product(*self.within.values()))
-        subjects = np.repeat(list(self.groups), self.nx)
-        labels = [
-            [i, *(group.split(":") if self.between else []), *occasion]
-            for i, group in enumerate(subjects, start=1)
-            for occasion in occasions
-        ]
-        frame = pd.DataFrame(labels, columns=["id", *self.between, *self.within])
-        frame[self.responses] = self.y.reshape(-1, len(self.responses))
-        return frame
+        occasions = np.array(list(itertools.product(*self.within.values())), dtype=object)
+        groups = np.array([group.split(":") for group in self.groups], dtype=object)
+        subjects = np.repeat(groups, np.multiply(self.nx, len(occasions)), axis=0)
+        return pd.DataFrame(
+            {"id": np.arange(len(subjects)) // len(occasions) + 1}
+            | dict(zip(self.between, subjects.T, strict=False))
+            | dict(zip(self.within, np.tile(occasions.T, sum(self.nx)), strict=True))
+            | dict(zip(self.responses, self.y.reshape(-1, len(self.responses)).T, strict=True))
+        )
 
     def model(self, trim: float = 0.0) -> Model:
-        return self._untrimmed.update(trim=trim)
+        if trim not in self._models:
+            self._models[trim] = self._models[0].update(trim=trim)
+        return self._models[trim]
 
     @cached_property
-    def _untrimmed(self) -> Model:
-        return Model(self.formula, self.frame())
+    def _models(self) -> dict[float, Model]:
+        return {0: Model(self.formula, self.frame())}
 
 
 @dataclass(frozen=True, eq=False)
-class Call:
+class PeerCall:
     """A call of a peer's function, and its answer: a table under the peer's names, or an error."""
 
     design: str
@@ -83,11 +84,8 @@ class Call:
 
 
 def read(name: str) -> tuple[dict[str, Any], list[dict[str, Any]]]:
-    """Return the header and the items of a record."""
-    text = (reference_folder("peers") / f"{name}.jsonl").read_text(encoding="utf-8")
-    header, *items = map(json.loads, text.splitlines())
-    return header, items
+    return read_record("peers", name)
 
 
-def read_designs(name: str = "designs") -> dict[str, Design]:
-    return {item["name"]: Design(**item) for item in read(name)[1]}
+def read_designs(name: str = "designs") -> dict[str, PeerDesign]:
+    return {item["name"]: PeerDesign(**item) for item in read(name)[1]}

@@ -2,33 +2,50 @@
 
 import math
 import warnings
-from collections.abc import Iterator
-from functools import partial
+from collections.abc import Iterable, Iterator
+from functools import cache, partial
+from itertools import chain
 from types import ModuleType
 
 from wjglm_port._errors import WJGLMWarning
 from wjglm_port.core.mnmod import trimmed_count
 from wjglm_port.verify.peers import gfd, welchadf, wrs2
 from wjglm_port.verify.peers.differences import Difference, Expected, Table, agree, or_like
-from wjglm_port.verify.peers.records import Call, Design, read, read_designs
+from wjglm_port.verify.peers.records import PeerCall, PeerDesign, read, read_designs
 from wjglm_port.verify.rows import PEER, Row, Verdict
 
 PEERS = {"welchADF": welchadf, "GFD": gfd, "WRS2": wrs2}
 UNEXPLAINED = "No known difference predicts this."
 
+_designs, _read = cache(read_designs), cache(read)
 
-def replay() -> list[Row]:
-    """Return a row for each number that a peer gave, and for each call on which it stopped."""
-    designs, rows = read_designs(), []
+
+def replay(part: int = 0, parts: int = 1) -> list[Row]:
+    """Return a row for each number that a peer gave, and for each call on which it stopped.
+
+    Each of several `parts` has some of the designs, and `joined` puts them together again.
+    """
+    designs, rows = dict(list(_designs().items())[part::parts]), []
     for name, peer in PEERS.items():
-        header, items = read(name)
+        header, items = _read(name)
         for line, item in enumerate(items, start=2):
-            call, source = Call(**item), f"{name} {header['version']}"
-            rows += judge(peer, designs[call.design], call, source, f"{name}.jsonl, line {line}")
+            if item["design"] in designs:
+                call, source = PeerCall(**item), f"{name} {header['version']}"
+                where = f"{name}.jsonl, line {line}"
+                rows += judge(peer, designs[call.design], call, source, where)
     return rows
 
 
-def judge(peer: ModuleType, design: Design, call: Call, source: str, where: str) -> list[Row]:
+def joined(parts: Iterable[list[Row]]) -> list[Row]:
+    def place(row: Row) -> tuple[int, int]:
+        return list(PEERS).index(row.source.split()[0]), int(row.where.split()[-1])
+
+    return sorted(chain.from_iterable(parts), key=place)
+
+
+def judge(
+    peer: ModuleType, design: PeerDesign, call: PeerCall, source: str, where: str
+) -> list[Row]:
     run = f"{design.name}: {call}"
     row = partial(Row, source=source, example=design.kind, run=run, where=where, origin=PEER)
     trim = call.arguments.get("per", call.arguments.get("tr", 0))
@@ -48,7 +65,7 @@ def judge(peer: ModuleType, design: Design, call: Call, source: str, where: str)
     return rows
 
 
-def _expect(peer: ModuleType, design: Design, call: Call, trim: float) -> Table:
+def _expect(peer: ModuleType, design: PeerDesign, call: PeerCall, trim: float) -> Table:
     table: Table = peer.expect(design, call, trim)
     if all(math.floor(trim * n) == trimmed_count(n, trim) for n in design.nx):
         return table
@@ -56,7 +73,7 @@ def _expect(peer: ModuleType, design: Design, call: Call, trim: float) -> Table:
     return {x: or_like(row, Difference.TRIMMED_COUNT, fewer[x]) for x, row in table.items()}
 
 
-def _matched(call: Call, table: Table) -> Iterator[tuple[str, str, float, Expected]]:
+def _matched(call: PeerCall, table: Table) -> Iterator[tuple[str, str, float, Expected]]:
     for i, label in enumerate(call.rows):
         for quantity, column in call.columns.items():
             value = column[i]

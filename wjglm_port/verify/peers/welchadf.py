@@ -16,15 +16,15 @@ from wjglm_port.core.wjeffsz import MEAN_SD
 from wjglm_port.streams import RStream
 from wjglm_port.verify.outcomes import without_ties
 from wjglm_port.verify.peers.differences import Difference, Expected, Table
-from wjglm_port.verify.peers.records import Call, Design
+from wjglm_port.verify.peers.records import PeerCall, PeerDesign
 
 FAMILY_RESAMPLES = 699  # whatever numsim_b says
 _LIMITS = ["CI.lower", "CI.upper"]
 
 
-def expect(design: Design, call: Call, trim: float) -> Table:
+def expect(design: PeerDesign, call: PeerCall, trim: float) -> Table:
     arguments, model = call.arguments, design.model(trim)
-    stream = RStream(arguments.get("seed", 1))
+    stream = RStream(arguments["seed"]) if "seed" in arguments else 1
     table = _table(_tests(model, arguments, stream))
     if arguments.get("contrast") != "all.pairwise":
         return {theirs: table[theirs.replace(" ", "")] for theirs in call.rows}
@@ -36,7 +36,7 @@ def expect(design: Design, call: Call, trim: float) -> Table:
     return {labels[ours][0]: row for ours, row in table.items()}
 
 
-def why_stopped(design: Design, call: Call, trim: float) -> Difference | None:
+def why_stopped(design: PeerDesign, call: PeerCall, trim: float) -> Difference | None:
     assert call.error is not None
     result = _tests(design.model(trim), call.arguments, RStream(call.arguments.get("seed", 1)))
     if "singular" in call.error and result.singular_resamples:
@@ -48,7 +48,7 @@ def why_stopped(design: Design, call: Call, trim: float) -> Difference | None:
     return None
 
 
-def _tests(model: Model, arguments: Mapping[str, Any], stream: RStream) -> Result:
+def _tests(model: Model, arguments: Mapping[str, Any], stream: RStream | int) -> Result:
     if arguments.get("contrast") != "all.pairwise":
         return model.omnibus(bootstrap=arguments.get("numsim_b"), rng=stream)
     if arguments.get("bootstrap"):
@@ -58,7 +58,7 @@ def _tests(model: Model, arguments: Mapping[str, Any], stream: RStream) -> Resul
 
 def _table(result: Result) -> Table:
     table: Table = {}
-    for i, row in enumerate(result.table.to_dict("records")):
+    for i, row in enumerate(result._rows):
         own = table[row.get("effect") or row["contrast"]] = {
             "welch.T": Expected.of(row["statistic"]),
             "numeratorDF": Expected.of(row["df1"]),
@@ -72,12 +72,12 @@ def _table(result: Result) -> Table:
         else:
             own["pval"] = Expected.of_pvalue(row["pvalue"])
             if "pvalue_adjusted" in row:
-                own["adj.pval"] = Expected.of_pvalue(row["pvalue_adjusted"], len(result.table))
+                own["adj.pval"] = Expected.of_pvalue(row["pvalue_adjusted"], len(result._rows))
     return table
 
 
 def _sizes(
-    model: Model, arguments: Mapping[str, Any], stream: RStream, signs: Sequence[int]
+    model: Model, arguments: Mapping[str, Any], stream: RStream | int, signs: Sequence[int]
 ) -> Iterator[dict[str, Expected]]:
     effect, count = arguments["effect"], arguments["numsim_es"]
     result = model.effect_sizes(
@@ -88,7 +88,7 @@ def _sizes(
         rng=stream,
     )
     cells = math.prod(len(levels) for name, levels in model.levels.items() if name not in effect)
-    table = result.table[["effect_size", "ci_low", "ci_high"]].to_numpy()
+    table = np.array([[x["effect_size"], x["ci_low"], x["ci_high"]] for x in result._rows])
     for i, sign in enumerate(signs):
         size, *limits = sign * table[i]
         row = {

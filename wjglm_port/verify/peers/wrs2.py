@@ -1,10 +1,11 @@
 """What to expect of WRS2. Its factorial tests follow Johansen (1980), as Wilcox describes them."""
 
+from functools import cache
 from typing import Any
 
 import numpy as np
 from scipy.optimize import brentq
-from scipy.special import chdtri, erf, fdtrc
+from scipy.special import chdtri, erf, fdtrc, stdtrit
 
 from wjglm_port._arguments import Floats
 from wjglm_port.analysis.model import Model
@@ -12,18 +13,18 @@ from wjglm_port.core import mnmod, testmod
 from wjglm_port.core.bootstat import estimate
 from wjglm_port.core.testmod import Statistic, wald_form
 from wjglm_port.verify.peers.differences import Difference, Expected, Table, or_like
-from wjglm_port.verify.peers.records import Call, Design
+from wjglm_port.verify.peers.records import PeerCall, PeerDesign
 
 # Its table has two decimals, and is interpolated between a few degrees of freedom.
 TABLE_ERROR = 0.005
 _POINTS = 2000
 
 
-def expect(design: Design, call: Call, trim: float) -> Table:
+def expect(design: PeerDesign, call: PeerCall, trim: float) -> Table:
     model = design.model(trim)
     match call.function:
         case "t1way":
-            return {"a": _f_test(model.omnibus().table.iloc[0], "test")}
+            return {"a": _f_test(model.omnibus()._rows[0], "test")}
         case "bwtrim":
             return _split_plot(design, model)
         case "t2way" | "t3way":
@@ -36,7 +37,7 @@ def expect(design: Design, call: Call, trim: float) -> Table:
     return _pairs(model, call.function)
 
 
-def why_stopped(design: Design, call: Call, trim: float) -> Difference | None:
+def why_stopped(design: PeerDesign, call: PeerCall, trim: float) -> Difference | None:
     return None
 
 
@@ -49,7 +50,7 @@ def _f_test(row: Any, statistic: str) -> dict[str, Expected]:
     }
 
 
-def _split_plot(design: Design, model: Model) -> Table:
+def _split_plot(design: PeerDesign, model: Model) -> Table:
     cells = [
         [np.array([x for x in column if x is not None]) for column in columns]
         for columns in design.groups.values()
@@ -58,7 +59,7 @@ def _split_plot(design: Design, model: Model) -> Table:
     if model.dropped:
         cells, difference = [list(x) for x in zip(*cells, strict=True)], Difference.SWAPPED
     table: Table = {}
-    rows = model.omnibus().table.to_dict("records")
+    rows = model.omnibus()._rows
     for row, test in zip(rows, _by_columns(cells, model.trim), strict=True):
         p = fdtrc(test.df1, test.df2, test.fstat)
         other = {"statistic": test.fstat, "df1": test.df1, "df2": test.df2, "pvalue": p}
@@ -81,14 +82,11 @@ def _by_columns(cells: list[list[Floats]], trim: float) -> list[Statistic]:
 
 def _wald_forms(model: Model, function: str) -> Table:
     table: Table = {}
-    for row in model.omnibus().table.to_dict("records"):
+    for row in model.omnibus()._rows:
         q = row["df1"]
         a = q * (q + 2) / (3 * row["df2"])
         t = wald_form(row["statistic"], q, row["df2"])
-        levels = np.arange(1, 1000) / 1000
-        if function == "t3way" and row["effect"] in ("a", "b"):
-            levels = np.r_[np.arange(1, 10) / 10_000, levels[:99], levels[99::10]]
-        chi2 = chdtri(q, levels)
+        levels, chi2 = _steps(q, uneven=function == "t3way" and row["effect"] in ("a", "b"))
         passed = levels[t > chi2 + chi2 / (2 * q) * a * (1 + 3 * chi2 / (q + 2))]
         step = passed.min(initial=levels[-1])
         table[row["effect"]] = {
@@ -98,9 +96,18 @@ def _wald_forms(model: Model, function: str) -> Table:
     return table
 
 
+@cache
+def _steps(q: int, uneven: bool) -> tuple[Floats, Floats]:
+    """Return the levels through which it steps, with their critical values of chi-square."""
+    levels = np.arange(1, 1000) / 1000
+    if uneven:
+        levels = np.r_[np.arange(1, 10) / 10_000, levels[:99], levels[99::10]]
+    return levels, chdtri(q, levels)
+
+
 def _pairs(model: Model, function: str) -> Table:
     table: Table = {}
-    rows = model.pairwise().table.to_dict("records")
+    rows = model.pairwise()._rows
     for row in rows:
         t = row["estimate"] / row["se"]
         own = table[row["contrast"]] = {
@@ -125,9 +132,10 @@ def _pairs(model: Model, function: str) -> Table:
 def _modulus(k: int, df: float) -> float:
     """Return the 95% point of the largest of k absolute normals over a chi with `df`."""
     chi2 = chdtri(df, (np.arange(_POINTS) + 0.5) / _POINTS)  # equally likely values
-    return float(brentq(lambda c: np.mean(erf(c * np.sqrt(chi2 / df / 2)) ** k) - 0.95, 1, 100))
+    scale, bounds = np.sqrt(chi2 / df / 2), -stdtrit(df, [0.05, 0.01 / k])
+    return float(brentq(lambda c: np.mean(erf(c * scale) ** k) - 0.95, *bounds, xtol=1e-6))
 
 
 def _effect_size(model: Model, standardizer: str) -> Expected:
-    size = model.effect_sizes(standardizer=standardizer, bootstrap=0).table["effect_size"][0]
+    size = model.effect_sizes(standardizer=standardizer, bootstrap=0)._rows[0]["effect_size"]
     return Expected.of(size).or_else(Difference.INTEGRAL, *sorted(size * (1 + np.r_[-1e-8, 1e-8])))

@@ -1,0 +1,73 @@
+"""Turn the claims in reference_outputs/published into cases, for the engine and for the core."""
+
+import functools
+from contextlib import ExitStack, contextmanager, nullcontext
+from unittest import mock
+
+import numpy as np
+import pytest
+
+from wjglm_port import core, engine
+from wjglm_port.core.bootstat import estimate
+from wjglm_port.core.testmod import wald_form
+from wjglm_port.streams import permutations
+from wjglm_port.verify.claims.schema import published, read_claims
+from wjglm_port.verify.rows import Verdict
+from wjglm_port.verify.verdicts.judging import entries, verify
+
+
+def each_claim(pattern):
+    """Give a test the `row` of each claim in the files that match, from each implementation."""
+
+    def cases():
+        paths = [path for path in published() if path.match(f"{pattern}.toml")]
+        assert paths
+        for implementation in ("engine", "core"):
+            for path in paths:
+                for index, entry in enumerate(entries(read_claims(path))):
+                    place = [implementation, path.stem, entry.run, entry.test, entry.quantity]
+                    yield pytest.param(
+                        (path, implementation, index), entry.claim, id="/".join(filter(None, place))
+                    )
+
+    return pytest.mark.parametrize(("row", "claim"), list(cases()), indirect=["row"])
+
+
+def usual_verdict(claim):
+    return Verdict.MISPRINT if claim.right else Verdict.REPRODUCED
+
+
+@functools.cache
+def rows_of(path, implementation):
+    with _on_the_core() if implementation == "core" else nullcontext():
+        return verify(path)
+
+
+@contextmanager
+def _on_the_core():
+    """Put the core's modules in the place of all that the engine offers."""
+
+    def bootstrap(y, bhat, nx, trim, stream, numsim, work):
+        for done in range(0, numsim, 1000):
+            yield estimate(core.bootdat(y, bhat, nx, stream, min(1000, numsim - done)).yb, nx, trim)
+
+    def permute(y, nx, stream, count, work):
+        yield estimate(y[permutations(stream, len(y), count)], nx, 0)
+
+    def keep(self, members, df):
+        self.members, self.df, self.work = members[:, None], df, 0
+
+    def of(self, estimates):
+        return core.testmod(estimates.covariances, estimates.muhat, self.members, self.df)
+
+    def t(self, estimates):
+        test = of(self, estimates)
+        return np.where(test.singular, np.inf, wald_form(test.fstat, test.df1, test.df2))
+
+    with ExitStack() as patches:
+        patches.enter_context(mock.patch.multiple(engine, bootstrap=bootstrap, permute=permute))
+        patches.enter_context(mock.patch.multiple(engine.Tests, __init__=keep, of=of, t=t))
+        programs = {"wjglm": core.wjglm, "bootcom": core.bootcom}
+        patches.enter_context(mock.patch.multiple("wjglm_port.verify.runs.matrix_runs", **programs))
+        patches.enter_context(mock.patch("wjglm_port.engine._estimates.Draws", None))
+        yield

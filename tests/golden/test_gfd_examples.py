@@ -1,0 +1,17 @@
+"""The five examples of Friedrich, Konietschke and Pauly (2017)."""
+
+from tests.golden.claims import each_claim, usual_verdict
+from wjglm_port.verify.rows import Verdict
+
+# GFD lets rounding noise decide whether a permutation that ties exceeds.
+SPLIT_TIES = {
+    ("two-sample", "source"),
+    *(("three-way", x) for x in ["Crust", "Coke", "Crust:Coke", "Crust:Bread", "Coke:Bread"]),
+    ("three-way", "Crust:Coke:Bread"),
+}
+
+
+@each_claim("friedrich-*")
+def test_published_number(row, claim):
+    loose = row.quantity == "wtps_pvalue" and (row.example, row.test) in SPLIT_TIES
+    assert row.verdict == (Verdict.CONSISTENT if loose else usual_verdict(claim)), row

@@ -1,0 +1,8 @@
+"""The doubly multivariate example of Villacorta (2017)."""
+
+from tests.golden.claims import each_claim, usual_verdict
+
+
+@each_claim("villacorta-*-mice")
+def test_published_number(row, claim):
+    assert row.verdict == usual_verdict(claim), row

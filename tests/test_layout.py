@@ -1,0 +1,47 @@
+"""Rules on imports and names. The direction of imports, and circles, are import-linter's job."""
+
+import ast
+from collections import Counter
+
+from tests.paths import ROOT
+
+TREES = {
+    path.relative_to(ROOT).with_suffix("").parts: ast.parse(path.read_text(encoding="utf-8"))
+    for folder in ("wjglm_port", "scripts")
+    for path in (ROOT / folder).rglob("*.py")
+}
+
+
+def imports():
+    """Yield the importing module and what it imports, each as the parts of its name."""
+    for module, tree in TREES.items():
+        for node in ast.walk(tree):
+            if isinstance(node, ast.Import | ast.ImportFrom):
+                for alias in node.names:
+                    name = f"{getattr(node, 'module', '')}.{alias.name}".strip(".")
+                    if name.startswith("wjglm_port"):
+                        yield module, tuple(name.split("."))
+
+
+def test_a_private_name_is_imported_only_from_inside_its_package():
+    for module, name in imports():
+        for depth, part in enumerate(name):
+            if part.startswith("_") and not part.startswith("__") and depth > 1:
+                assert module[:depth] == name[:depth], (module, name)
+
+
+def test_the_sas_language_shares_no_statistics_with_the_port():
+    """Or the listing, run in the interpreter, would be no independent check."""
+    statistics = ("core", "engine", "analysis", "design")
+    uses = {
+        (module[2:], name[1:3])
+        for module, name in imports()
+        if module[1] == "sas" and module[2] not in ("bridge", "export") and name[1] in statistics
+    }
+    assert uses == {(("iml", "formats"), ("core", "formats"))}
+
+
+def test_no_two_classes_share_a_name():
+    package = (tree for module, tree in TREES.items() if module[0] == "wjglm_port")
+    names = Counter(x.name for tree in package for x in tree.body if isinstance(x, ast.ClassDef))
+    assert [name for name, count in names.items() if count > 1 and name[0] != "_"] == []

@@ -1,0 +1,26 @@
+"""Hand results to the writer of SAS scripts, if SAS can repeat them."""
+
+from wjglm_port._errors import WJGLMError, warn
+from wjglm_port.analysis.result import Result
+from wjglm_port.sas.export.script import Task, write_script
+
+
+def to_sas(*results: Result) -> str:
+    """Return one script for results of one sample."""
+    return write_script(*map(_task, results))
+
+
+def _task(result: Result) -> Task:
+    if not isinstance(result, Result) or not result._question:
+        raise WJGLMError("to_sas takes a result of omnibus, pairwise, contrast or effect_sizes.")
+    question, settings = result._question, result.settings
+    if settings.get("generator", "sas") != "sas":
+        raise WJGLMError(
+            "SAS cannot draw these resamples, so it would not repeat this result. Ask for it "
+            "again with SAS's stream: rng=wj.SasStream(seed), or --rng sas."
+        )
+    if result._undefined:
+        warn("The script leaves out the rows that have no value, since SAS would stop at them.")
+    if result.singular_resamples:
+        warn("SAS cannot compute a singular resample, so it will not repeat this bootstrap.")
+    return Task(question, settings, str(result))

@@ -1,0 +1,1 @@
+"""SAS scripts in and out: run one with `script.run_sas`, or write one with `export`."""

@@ -1,0 +1,1 @@
+"""The IML language: read its statements, and carry them out."""

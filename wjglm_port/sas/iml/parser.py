@@ -1,0 +1,137 @@
+"""Gather the statements of a PROC IML step into blocks and modules."""
+
+import difflib
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any
+
+from wjglm_port._errors import WJGLMError
+from wjglm_port.sas.iml import actions
+from wjglm_port.sas.iml.actions import Action, Branch
+from wjglm_port.sas.iml.builder import parts
+from wjglm_port.sas.iml.modules import MAIN, Call, Module
+from wjglm_port.sas.syntax.grammar import MAX_NESTING
+from wjglm_port.sas.syntax.source import MISSING_FILE
+from wjglm_port.sas.syntax.statement import ASSIGNMENT, Statement
+
+_RULES = {
+    ASSIGNMENT: "assignment",
+    "CALL": "call",
+    "RUN": "call",
+    "RETURN": "return_",
+    "PRINT": "print",
+    "RESET": "reset",
+    "FREE": "free",
+    "USE": "use",
+    "READ": "read",
+    "CLOSE": "close",
+}
+_STRAYS = {"END": "DO", "FINISH": "START", "ELSE": "IF"}
+_REFUSED = {
+    **dict.fromkeys(["X", "SYSTASK", "%SYSEXEC", "SUBMIT"], "A script cannot run other programs."),
+    **dict.fromkeys(
+        ["FILE", "PUT", "STORE", "CREATE", "APPEND", "EDIT"], "A script writes nothing."
+    ),
+    "LOAD": "If it loads WJGLM, delete it: the port then stands in.",
+}
+
+
+def unsupported(statement: Statement, known: Sequence[str], where: str = "") -> WJGLMError:
+    word = statement.keyword
+    if not word:
+        return statement.error("A statement must begin with a keyword or a name.")
+    if word == MISSING_FILE:
+        return statement.error(f"There is no file {statement.rest.text}. Put it beside the script.")
+    similar = difflib.get_close_matches(word, known, n=1, cutoff=0.75)
+    hint = _REFUSED.get(word) or (f"Did you mean {similar[0]}?" if similar else "")
+    return statement.error(f"The statement {word} is not supported{where}. {hint}".strip())
+
+
+class Parser:
+    """Reads actions from `statements`, leaving it to `other` to make those of global statements."""
+
+    def __init__(
+        self, statements: Iterator[Statement], other: Callable[[Statement], Action | None]
+    ) -> None:
+        self._statements, self._other = statements, other
+        self.ahead = next(statements, None)
+        self.called: set[str] = set()
+        self._first: list[Action] = []
+
+    def take(self) -> Statement:
+        assert self.ahead is not None
+        taken, self.ahead = self.ahead, next(self._statements, None)
+        return taken
+
+    def actions(self) -> list[Action]:
+        """Read one statement with its blocks.
+
+        Definitions and global statements come first, however deep they lie: SAS acts on them as
+        it reads, not when their turn comes.
+        """
+        found = self._action(self.take(), depth=0)
+        first, self._first = self._first, []
+        return first + found
+
+    def _action(self, statement: Statement, depth: int) -> list[Action]:
+        if depth > MAX_NESTING:
+            raise statement.error(f"Blocks may be nested up to the limit of {MAX_NESTING} deep.")
+        match statement.keyword:
+            case "" if not statement.text:
+                return []
+            case "IF":
+                return [self._if(statement, depth + 1)]
+            case "DO":
+                counter, during, until = parts(statement, "do")
+                body = self._block(statement, "END", depth + 1)[0]
+                return [actions.Do(statement, counter, during, until, body)]
+            case "START":
+                self._module(statement, depth + 1)
+                return []
+            case "STOP" | "ABORT" as word:
+                parts(statement, "bare")
+                return [actions.Stop(statement) if word == "STOP" else actions.Abort(statement)]
+            case word if word in _STRAYS:
+                raise statement.error(
+                    f"This {word} follows no {_STRAYS[word]} that it could close."
+                )
+            case word if word in _RULES:
+                action = parts(statement, _RULES[word])
+                if isinstance(action, Call) and action.name:
+                    self.called.add(action.name)
+                return [action]
+        if action := self._other(statement):
+            self._first.append(action)
+            return []
+        raise unsupported(statement, [*_RULES, *_STRAYS, *_STRAYS.values(), "QUIT", "PROC"])
+
+    def _if(self, first: Statement, depth: int) -> Action:
+        branches, statement = [], first
+        while statement.keyword == "IF":
+            condition, then = parts(statement, "if_")
+            clause = statement.after(len(statement.text) - len(then or ""))
+            branches.append(Branch(statement, condition, self._action(clause, depth)))
+            if not self.ahead or self.ahead.keyword != "ELSE":
+                return actions.If(first, branches)
+            statement = self.take().rest
+        return actions.If(
+            first, [*branches, Branch(statement, None, self._action(statement, depth))]
+        )
+
+    def _block(self, opening: Statement, closer: str, depth: int) -> tuple[list[Action], Any]:
+        body = []
+        while self.ahead and self.ahead.keyword not in ("END", "FINISH", "QUIT", "PROC", "DATA"):
+            body += self._action(self.take(), depth)
+        if not self.ahead or self.ahead.keyword != closer:
+            before = f" before line {self.ahead.line}" if self.ahead else ""
+            raise opening.error(f"This {opening.keyword} has no {closer}{before}.")
+        return body, parts(self.take(), "finish" if closer == "FINISH" else "bare")
+
+    def _module(self, statement: Statement, depth: int) -> None:
+        stated, parameters, shared = parts(statement, "start")
+        name, parameters, shared = str(stated or MAIN).upper(), parameters or [], shared or []
+        if len(set(parameters)) < len(parameters):
+            raise statement.error("An argument is named twice.")
+        body, (closed,) = self._block(statement, "FINISH", depth)
+        if closed and closed.upper() != name:
+            raise statement.error(f"This module is closed by FINISH {closed}.")
+        self._first.append(Module(statement, name, parameters, shared, body))

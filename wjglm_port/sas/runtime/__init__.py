@@ -1,0 +1,1 @@
+"""What a running script holds: matrices, data sets, its listing and its log."""

@@ -1,0 +1,150 @@
+"""Divide a script into its steps. All of it is read before any of it runs."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from pathlib import PureWindowsPath
+from typing import Protocol
+
+from wjglm_port.sas.iml.actions import Action, Stopped, execute
+from wjglm_port.sas.iml.builder import parts
+from wjglm_port.sas.iml.modules import PROGRAM, Module
+from wjglm_port.sas.iml.parser import Parser
+from wjglm_port.sas.iml.printing import Reset
+from wjglm_port.sas.runtime.session import Session
+from wjglm_port.sas.runtime.workspace import Frame, Step
+from wjglm_port.sas.steps.datastep import DataStep
+from wjglm_port.sas.steps.globals import global_statement
+from wjglm_port.sas.steps.procedures import PrintData, Sort
+from wjglm_port.sas.syntax.source import DATALINES, MISSING_FILE, Source
+from wjglm_port.sas.syntax.statement import Statement
+
+_STEP_ENDS = ("DATA", "PROC", "RUN", "QUIT", MISSING_FILE)
+_PROGRAM_NAME = re.compile(r"(wjglm|bootcom)[-_ ]?[0-9]*", re.I)
+_PROCEDURES: dict[str, type[Sort | PrintData]] = {"SORT": Sort, "PRINT": PrintData}
+
+
+class Runnable(Protocol):
+    def run(self, session: Session, /) -> None: ...
+
+
+@dataclass
+class Iml:
+    actions: list[Action] = field(default_factory=list)
+    included: set[str] = field(default_factory=set)  # the files that were missing
+    workspace: Frame | None = None  # once it has run
+
+    def run(self, session: Session) -> None:
+        self.workspace = Step(session).globals
+        for action in self.actions:
+            try:
+                execute([action], self.workspace)
+            except Stopped:
+                session.callers.clear()
+
+
+class Steps:
+    def __init__(self, source: Source, statements: Iterable[Statement]) -> None:
+        self.source, self.parser = source, Parser(iter(statements), global_statement)
+        self.steps: list[Runnable] = []
+        self._open: Iml | None = None
+        self._missing: dict[str, Statement] = {}
+        while self.parser.ahead:
+            self._read(self.parser.ahead)
+        self._check_missing()
+
+    @property
+    def iml(self) -> list[Iml]:
+        return [step for step in self.steps if isinstance(step, Iml)]
+
+    def _read(self, statement: Statement) -> None:
+        word = statement.keyword
+        if word in ("DATA", "PROC"):
+            self._open = None
+            self._step(self.parser.take())
+        elif word in ("QUIT", "ENDSAS") or (
+            word == "RUN" and not self._open and not statement.rest.text
+        ):
+            parts(self.parser.take(), "bare")
+            self._open = None
+            if word == "ENDSAS":
+                self.parser.ahead = None
+        elif word == MISSING_FILE:
+            self._stand_in(self.parser.take())
+        elif not self._open and (action := global_statement(statement)):
+            self.parser.take()
+            self.steps.append(action)
+        else:
+            closed = self.iml and not self._open
+            self._iml().actions.extend(self.parser.actions())
+            if closed:
+                raise statement.error("PROC IML has ended above, and its matrices are gone.")
+
+    def _stand_in(self, include: Statement) -> None:
+        """Do what the program's file does besides defining modules: PROC IML and RESET NONAME.
+
+        A first %INCLUDE leaves an open step open, as a copy without PROC IML would.
+        """
+        path = include.rest.text
+        self._missing.setdefault(path, include)
+        if path in self._iml().included:
+            self._open = None
+        self._iml().included.add(path)
+        self._iml().actions.append(Reset(include, [("NONAME", None)]))
+
+    def _iml(self) -> Iml:
+        """Return the open step. A driver that counted on the program's PROC IML gets one."""
+        if not self._open:
+            self._open = Iml()
+            self.steps.append(self._open)
+        return self._open
+
+    def _step(self, first: Statement) -> None:
+        if first.keyword == "DATA":
+            self.steps.append(DataStep(first, self._body(), self.source.path))
+            return
+        name = first.rest.text.split()[0].upper() if first.rest.text else ""
+        if name != "IML" and name not in _PROCEDURES:
+            raise first.error(f"PROC {name} is not supported, only IML, SORT and PRINT.")
+        options = dict(parts(first, "proc")[1:])
+        if name != "IML":
+            self.steps.append(_PROCEDURES[name](first, options, self._body()))
+        elif options.keys() - {"SYMSIZE", "WORKSIZE"}:
+            raise first.error("PROC IML takes only SYMSIZE= and WORKSIZE=. Is a semicolon missing?")
+        else:
+            self._iml()
+
+    def _body(self) -> list[Statement]:
+        """Read to the end of a DATA step or procedure. Global statements in it run first."""
+        parser, body = self.parser, list[Statement]()
+        while parser.ahead and parser.ahead.keyword not in _STEP_ENDS:
+            statement = parser.take()
+            if action := global_statement(statement):
+                self.steps.append(action)
+            else:
+                body.append(statement)
+            if statement.keyword in DATALINES:
+                break
+        return body
+
+    def _check_missing(self) -> None:
+        """The port can stand in for the program's file, and for no other.
+
+        A missing file is the program's if it is named after it, or if it is the only one and the
+        script runs a module of the program that nothing else defines.
+        """
+        defined = {x.name for step in self.iml for x in step.actions if isinstance(x, Module)}
+        needed = self.parser.called & PROGRAM - defined - set(self.source.skipped)
+        for path, statement in self._missing.items():
+            named = _PROGRAM_NAME.fullmatch(PureWindowsPath(path).stem)
+            if not named and not (needed and len(self._missing) == 1):
+                raise statement.error(
+                    f"There is no file {path}, and it could hold data or settings. Put it beside "
+                    "the script. If it holds only the WJGLM program, delete this statement."
+                )
+        for path, statement in self._missing.items():
+            self.source.note(
+                f"There is no file {path}. It is taken to hold the WJGLM program, and the port "
+                "stands in.",
+                statement,
+            )

@@ -1,0 +1,73 @@
+"""A statement as it stands in a script, and the errors that point to it."""
+
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Self
+
+from wjglm_port._errors import WJGLMError
+
+NAME = r"[A-Za-z_][A-Za-z0-9_]*"
+ASSIGNMENT = "="
+_SHOWN = 76
+
+
+class ScriptError(WJGLMError):
+    """An error whose message already says where it arose."""
+
+
+@dataclass(frozen=True)
+class Statement:
+    """The text up to a semicolon, with comments, macro variables and typography resolved."""
+
+    file: str
+    line: int
+    text: str
+    records: tuple[tuple[int, str], ...] = ()  # the numbered lines that follow DATALINES
+
+    @cached_property
+    def keyword(self) -> str:
+        """The first word, or ASSIGNMENT. IML reserves no words, so `data = 1` is an assignment."""
+        if re.match(rf"{NAME}\s*(=|\[|\(\|)", self.text):
+            return ASSIGNMENT
+        first = re.match(rf"%?{NAME}", self.text)
+        return first[0].upper() if first else ""
+
+    @property
+    def rest(self) -> Self:
+        """What follows the keyword."""
+        return self.after(0 if self.keyword == ASSIGNMENT else len(self.keyword))
+
+    @property
+    def place(self) -> str:
+        return f"{self.file}, line {self.line}"
+
+    def after(self, position: int) -> Self:
+        text = self.text[position:].lstrip()
+        skipped = self.text.count("\n", 0, len(self.text) - len(text))
+        return replace(self, line=self.line + skipped, text=text)
+
+    def error(self, reason: str, place: str | None = None) -> ScriptError:
+        shown = " ".join(self.text.split()) + ";"
+        if len(shown) > _SHOWN:
+            shown = shown[: _SHOWN - 4] + " ..."
+        return ScriptError(f"{place or self.place}: {reason}\n    {shown}")
+
+    @contextmanager
+    def blamed(self) -> Iterator[None]:
+        """Give this statement's place to an error that has none."""
+        try:
+            yield
+        except ScriptError:
+            raise
+        except WJGLMError as error:
+            raise self.error(str(error)) from None
+
+
+def unquote(text: str) -> str:
+    """Return the text of 'It''s' or of the hexadecimal '09'x. A line break becomes a blank."""
+    if text[-1] in "xX":
+        return bytes.fromhex(text[1:-2]).decode("latin-1")
+    return text[1:-1].replace(text[0] * 2, text[0]).replace("\n", " ")

@@ -1,0 +1,1 @@
+"""What a claims file says."""
