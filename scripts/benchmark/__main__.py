@@ -1,12 +1,12 @@
-"""python -m scripts.benchmark [peers] [scale]: print the tables of docs/speed.md."""
+"""python -m scripts.benchmark [peers] [core] [scale]: print the tables of docs/speed.md."""
 
 import sys
 import warnings
 
-from scripts.benchmark import peers, scale
+from scripts.benchmark import core, peers, scale
 from wjglm_port import WJGLMWarning
 
-PARTS = {"peers": peers.rows, "scale": scale.rows}
+PARTS = {"peers": peers.rows, "core": core.rows, "scale": scale.rows}
 
 if __name__ == "__main__":
     if unknown := set(sys.argv[1:]) - PARTS.keys():

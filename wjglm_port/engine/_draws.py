@@ -25,8 +25,12 @@ class Draws:
         self.long, self._stream, self._subjects = bool(nx.max() > 255), stream, int(nx.sum())
         self._width = most if self.long else -(-most // LANES) * LANES
         self._step = min(max(_DRAWS // self._subjects, 1), most)
-        first, resample = np.repeat(nx.cumsum() - nx, nx), np.arange(self._step)[:, None]
-        self._sizes = np.tile(np.repeat(nx, nx), self._step)
+        self._exact = type(stream) is SasStream
+        self._sizes = np.tile(np.repeat(nx, nx), self._step).astype(
+            np.uint64 if self._exact else float
+        )
+        first = np.repeat(nx.cumsum() - nx - (not self._exact), nx)
+        resample = np.arange(self._step)[:, None]
         places = first + resample * self._subjects if self.long else first * self._width + resample
         self._places = places.ravel()
 
@@ -44,16 +48,16 @@ class Draws:
         return counts.reshape(self._subjects, -1)
 
     def _rows(self, count: int) -> Integers:
-        """Return CEIL(n * u) - 1 for the next uniforms."""
+        """Return CEIL(n * u) for the next uniforms, or for SAS's that less 1."""
         n = self._sizes[:count]
-        if type(self._stream) is SasStream:
+        if self._exact and isinstance(self._stream, SasStream):
             # u is state / MODULUS, and n * u is never whole, since MODULUS is prime.
             rows = next_states(self._stream, count)
-            rows *= n.view(np.uint64)
+            rows *= n
             rows //= MODULUS
             return rows.view(np.int64)
         u = uniform_source(self._stream)((count,))
         u *= n
-        places = np.ceil(u, out=u).astype(np.int64)
-        places -= places > 0  # NumPy's uniforms can be exactly 0.
-        return places
+        if np.ceil(u, out=u).min() == 0:  # NumPy's uniforms can be exactly 0.
+            u[u == 0] = 1
+        return u.astype(np.int64)

@@ -21,6 +21,8 @@ from wjglm_port.streams import Stream, permutations
 # arrays are fresh pages, and faulting them in takes up to a third of the time.
 np.empty(2**21)
 
+_MOST_ELEMENTS = 2**11  # of the caller's work that shrink a chunk; beyond this the loops get short
+
 
 def bootstrap(
     y: Floats,
@@ -38,9 +40,10 @@ def bootstrap(
     centres = np.zeros(len(nx)) if bhat is None else bhat.reshape(len(nx), -1)
     groups = [_Group(own - x, trim) for own, x in zip(by_group(y, nx), centres, strict=True)]
     df, measures = np.array([group.kept - 1 for group in groups]), y.shape[1]
-    # What follows SIGMOD may need less room than the scores, and then takes several chunks at once.
+    # A chunk is sized for the scores. For the caller, chunks are then joined or cut.
     later = max(len(nx) * measures**2, work)
-    elements = max(3 * int(nx.max()) * measures, len(y) // 4, later)
+    elements = max(3 * int(nx.max()) * measures, len(y) // 4, len(nx) * measures**2)
+    elements = max(elements, min(later, _MOST_ELEMENTS))
     draws, parts, done = None, [], 0
     for size in chunks(numsim, elements):
         draws = draws or Draws(nx, stream, most=size)
@@ -49,9 +52,13 @@ def bootstrap(
             moments = [x.moments(own, draws.long) for x, own in zip(groups, counts, strict=True)]
         parts.append([np.stack(own)[..., :size] for own in zip(*moments, strict=True)])
         if (done := done + size) == numsim or len(parts) >= elements // later:
-            means, sscp = (np.concatenate(own, axis=-1) for own in zip(*parts, strict=True))
-            yield _assembled(means, sscp, df, nx)
-            parts = []
+            means, sscp = (
+                np.concatenate(own, axis=-1) if own[1:] else own[0]
+                for own in zip(*parts, strict=True)
+            )
+            step, parts = math.ceil(means.shape[-1] / math.ceil(later / elements)), []
+            for i in range(0, means.shape[-1], step):
+                yield _assembled(means[..., i : i + step], sscp[..., i : i + step], df, nx)
 
 
 def permute(y: Floats, nx: Integers, stream: Stream, count: int, work: int) -> Iterator[Estimates]:

@@ -3,11 +3,15 @@
 A pair among 100 groups then costs as little as one among two.
 """
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.sparse import csr_array
 
 from wjglm_port._arguments import Floats, Integers
+
+_MOST_TERMS = 2**22
 
 
 @dataclass(frozen=True, eq=False)
@@ -18,6 +22,8 @@ class Packed:
     groups: Integers  # (groups, members)
     cells: Integers  # (measures, groups, members): positions in MUHAT
     entries: Integers  # (measures, measures, groups, members): positions in SIGMA's blocks
+    # From SIGMA's blocks to each group's part of R*SIGMA*R`, if that is the shorter way.
+    to_parts: csr_array | None
 
 
 def pack(members: Floats, groups: int) -> Packed:
@@ -27,7 +33,26 @@ def pack(members: Floats, groups: int) -> Packed:
     cells = j * r.shape[3] + k
     weights = members.transpose(1, 0, 2)[:, np.arange(len(members)), cells]
     entries = cells[:, None] * r.shape[3] + k
-    return Packed(np.ascontiguousarray(weights)[..., None], j, cells, entries)
+    return Packed(
+        np.ascontiguousarray(weights)[..., None],
+        j,
+        cells,
+        entries,
+        _to_parts(weights, entries, groups * r.shape[3] ** 2),
+    )
+
+
+def _to_parts(r: Floats, entries: Integers, size: int) -> csr_array | None:
+    """Most rows of R have two weights in a group, so an element of a part has four terms."""
+    rows, measures = r.shape[:2]
+    terms = np.sum(np.count_nonzero(r, axis=(0, 1)) ** 2)
+    if rows > measures or terms > 4 * measures * r.size or rows * measures * r.size > _MOST_TERMS:
+        return None
+    weights = r[:, None, :, None] * r[None, :, None, :]
+    a, b, k, m, *place = np.nonzero(weights)
+    shape = (rows, rows, *r.shape[2:])
+    where = np.ravel_multi_index((a, b, *place), shape), entries[k, m, *place]
+    return csr_array((weights[weights != 0], where), shape=(math.prod(shape), size))
 
 
 def _involved(r: Floats, other_axis: int) -> Integers:

@@ -28,7 +28,9 @@ class Tests:
     def __init__(self, members: Floats, df: Integers) -> None:
         self._family, self.df1 = pack(members, len(df)), members.shape[1]
         self._df = df[self._family.groups][..., None]
-        self.work = max(self._family.r.size, self._family.entries.size)  # elements for each sample
+        by_parts = self._family.to_parts is not None
+        # The elements of the largest array that one sample needs.
+        self.work = max(self._family.r.size, 0 if by_parts else self._family.entries.size)
 
     def of(self, estimates: Estimates) -> Statistics:
         """Where R*SIGMA*R` is singular, FSTAT is infinite and DF2 is NaN."""
@@ -51,17 +53,20 @@ class _QuadraticForm:
     """T and the steps to it, as stacks of (members, samples). INV(R*SIGMA*R`) is ROOT`*ROOT."""
 
     def __init__(self, estimates: Estimates, family: Packed) -> None:
-        muhat = np.atleast_2d(estimates.muhat)
-        blocks, self.samples = estimates.covariances.blocks.reshape(len(muhat), -1), len(muhat)
-        self.r, self.sigma = family.r, _gather(blocks, family.entries)
-        r, mu = _side_by_side(self.r), _gather(muhat, family.cells.reshape(-1, 1, self.r.shape[3]))
-        r_sigma, self.parts = product(self.r, self.sigma), None
-        if len(r) <= len(self.sigma):  # Then each group's part is smaller than its block.
-            self.parts = product(r_sigma, transposed(self.r))
+        muhat, blocks = np.atleast_2d(estimates.muhat), estimates.covariances.blocks
+        self.samples, self.r, self.parts = len(muhat), family.r, None
+        muhat, blocks = _samples_last(muhat), _samples_last(blocks.reshape(len(muhat), -1))
+        r, mu = _side_by_side(self.r), muhat[family.cells.reshape(-1, 1, self.r.shape[3])]
+        if family.to_parts is not None:
+            self.parts = (family.to_parts @ blocks).reshape(
+                len(r), len(r), *family.groups.shape, -1
+            )
             r_sigma_r = self.parts.sum(axis=2)
         else:
-            r_sigma_r = product(_side_by_side(r_sigma), transposed(r))
-        scale = _row_scale(self.r, self.sigma, mu)
+            self.sigma = blocks[family.entries]
+            r_sigma_r = product(_side_by_side(product(self.r, self.sigma)), transposed(r))
+        variances = blocks[np.einsum("kk...->k...", family.entries)]
+        scale = _row_scale(self.r, np.sqrt(variances), mu)
         root, self.singular = inverse_root(r_sigma_r / scale / transposed(scale))
         self.root = root / transposed(scale)
         self.t = sum_of_squares(product(self.root, product(r, mu)))
@@ -85,10 +90,9 @@ def _traces(outer: Floats, inner: Floats) -> Floats:
     return traces
 
 
-def _gather(samples: Floats, positions: Integers) -> Floats:
-    """Take `positions` of each row, and put the samples last."""
+def _samples_last(samples: Floats) -> Floats:
     # A lone sample is doubled, or NumPy would add in another order than it does for a stack.
-    return (samples if len(samples) > 1 else samples[[0, 0]]).T.take(positions, axis=0)
+    return np.ascontiguousarray((samples if len(samples) > 1 else samples[[0, 0]]).T)
 
 
 def _side_by_side(by_group: Floats) -> Floats:
@@ -96,10 +100,10 @@ def _side_by_side(by_group: Floats) -> Floats:
     return by_group.reshape(len(by_group), -1, *by_group.shape[3:])
 
 
-def _row_scale(r: Floats, sigma: Floats, mu: Floats) -> Floats:
+def _row_scale(r: Floats, errors: Floats, mu: Floats) -> Floats:
     """The scale on which `core.precision` judges singularity."""
-    diagonal, size = np.arange(len(sigma)), np.abs(r)
-    per_group = product(size, np.sqrt(sigma[diagonal, diagonal])[:, None])
+    size = np.abs(r)
+    per_group = product(size, errors[:, None])
     noise = RESOLUTION * product(_side_by_side(size), np.abs(mu)) + UNDERFLOW
     scale: Floats = np.sqrt(np.sum(per_group**2, axis=2) + noise**2 / SINGULAR)
     return scale

@@ -132,8 +132,8 @@ def _pairs(model: Model, function: str) -> Table:
 def _modulus(k: int, df: float) -> float:
     """Return the 95% point of the largest of k absolute normals over a chi with `df`."""
     chi2 = chdtri(df, (np.arange(_POINTS) + 0.5) / _POINTS)  # equally likely values
-    scale, bounds = np.sqrt(chi2 / df / 2), -stdtrit(df, [0.05, 0.01 / k])
-    return float(brentq(lambda c: np.mean(erf(c * scale) ** k) - 0.95, *bounds, xtol=1e-6))
+    scale, (low, high) = np.sqrt(chi2 / df / 2), -stdtrit(df, np.array([0.05, 0.01 / k]))
+    return float(brentq(lambda c: np.mean(erf(c * scale) ** k) - 0.95, low, high, xtol=1e-6))
 
 
 def _effect_size(model: Model, standardizer: str) -> Expected:
