@@ -15,7 +15,7 @@ from wjglm_port.verify.original import FORMAT
 
 PATH = Path(__file__).parents[1] / "reference_outputs" / "original" / "modules.jsonl"
 
-_INNER = """
+INNER_CALLS = """
     CALL INITIAL(C, U, Y, R, X);
     CALL MNMOD(Y, OPT1, BHAT, BHATW, MUHAT, YT, DF);
     CALL SIGMOD(YT, BHATW, DF, SIGMA);
@@ -25,7 +25,7 @@ _INNER = """
 """
 # Each driver is a PROC IML step of its own, and so starts the stream afresh.
 _DRIVERS = {
-    _INNER: {
+    INNER_CALLS: {
         "INITIAL": "U R X NTOT BOBS WOBS WOBS1",
         "MNMOD": "BHAT BHATW MUHAT YT DF",
         "SIGMOD": "SIGMA",

@@ -9,20 +9,13 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import wjglm_port as wj
+from scripts.original import INNER_CALLS
 from tests.examples import cases, pairs
 from tests.sas.running import assert_same, assignments, run
 from wjglm_port import core
 
 SEEDS = st.integers(1, 2**31 - 2)
 SWITCH = st.integers(0, 1)
-MODULES = """
-    CALL INITIAL(C, U, Y, R, X);
-    CALL MNMOD(Y, OPT1, BHAT, BHATW, MUHAT, YT, DF);
-    CALL SIGMOD(YT, BHATW, DF, SIGMA);
-    CALL TESTMOD(SIGMA, MUHAT, R, DF, FSTAT, DF1, DF2);
-    CALL BOOTDAT(Y, BHAT, YB);
-    CALL BOOTSTAT(YB, OPT1, R, FSTATB);
-"""
 # What the main modules use for counting and sorting, and the last resample.
 SCRATCH = {"I", "K", "Q", "SIMLOOP", "TEMPB", "CM", "FROW", "YB", "FSTATB"}
 
@@ -61,7 +54,7 @@ def assert_outputs(workspace, **outputs):
 
 @given(designs(), SWITCH, SEEDS)
 def test_the_inner_modules(sas_source, case, opt1, seed):
-    driver = inputs(case, OPT1=opt1, SEED=seed) + MODULES
+    driver = inputs(case, OPT1=opt1, SEED=seed) + INNER_CALLS
     original = run(sas_source + driver)
     sas, nx = original.workspace, case.nx
 
@@ -138,6 +131,6 @@ def test_an_edit_to_the_program_shows(sas_source, old, new, output):
     driver = assignments(Y=y, NX=[11, 12], C=[1, -1], PER=0.2, OPT1=output != "DF", SEED=1)
     edited, count = re.subn(old, new, sas_source)
     assert count == 1
-    sas, port = (run(program + driver + MODULES).workspace for program in (edited, ""))
+    sas, port = (run(program + driver + INNER_CALLS).workspace for program in (edited, ""))
     with pytest.raises(AssertionError, match="Not equal to tolerance"):
         assert_same(port[output], sas[output])

@@ -10,9 +10,9 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy import stats
 
+from scripts.original import INNER_CALLS
 from tests import textbook
 from tests.command import wjglm
-from tests.golden.test_original_listing import MODULES
 from tests.paths import ROOT
 from tests.sas.running import assert_same, assignments, run
 
@@ -37,7 +37,7 @@ def test_the_original_program_gives_the_same_outputs(sas_source, case):
     x, _, members = inputs(case)
     # BOOTCOM tests the rows one by one; take the first.
     first = f"CALL INITIAL(C, U, Y, R, X); ALL = R; R = R[1:{len(members[0])}, ];"
-    driver = first + MODULES.split(";", 1)[1].replace("CALL BOOTSTAT", "*")
+    driver = first + INNER_CALLS.split(";", 1)[1].replace("CALL BOOTSTAT", "*")
     sas = run(sas_source + assignments(**x) + driver).workspace
     ours = case["INITIAL"] | case["MNMOD"] | {"SIGMA": case["SIGMOD"]["SIGMA"]}
     ours |= {name: case["TESTMOD"][name][0] for name in ("FSTAT", "DF1", "DF2")}

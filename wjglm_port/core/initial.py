@@ -60,34 +60,34 @@ def initial(c: ArrayLike, u: ArrayLike | None, y: ArrayLike, nx: ArrayLike) -> D
     Design
         With `r`, `x`, `ntot`, `bobs`, `wobs` and `wobs1`, and the inputs as arrays.
     """
-    y = as_columns(finite_array("Y", y))
-    for column, scores in enumerate(y.T, start=1):
-        check_magnitude(f"column {column} of Y", scores)
+    y, c = as_columns(finite_array("Y", y)), np.atleast_2d(finite_array("C", c))
+    u = None if u is None else as_columns(finite_array("U", u))
     nx = group_sizes(nx, len(y))
-    c = np.atleast_2d(finite_array("C", c))
+    _check_fit(c, u, y, nx)
+    if u is None:
+        u = np.eye(y.shape[1])
+    r = np.kron(c, u.T).astype(float, copy=False) + 0.0  # Adding 0 turns kron's -0.0 into 0.0.
+    return Design(c, u, y, nx, r)
+
+
+def _check_fit(c: Floats, u: Floats | None, y: Floats, nx: Integers) -> None:
+    measures = y.shape[1]
     if c.shape[1] != len(nx):
         raise WJGLMError(
             f"C is {c.shape[0]} x {c.shape[1]}, but NX lists {len(nx)} group(s). "
             "Give C a column per group and a row per contrast."
         )
-    measures = y.shape[1]
-    if u is not None:
-        u = as_columns(finite_array("U", u))
-        if len(u) != measures:
-            raise WJGLMError(
-                f"U is {u.shape[0]} x {u.shape[1]}, but Y has {measures} column(s). "
-                "Give U a row per column of Y and a column per contrast; it may need transposing."
-            )
-    elements = c.size * (measures**2 if u is None else u.size)
-    if elements > MAX_R_ELEMENTS:
+    if u is not None and len(u) != measures:
+        raise WJGLMError(
+            f"U is {u.shape[0]} x {u.shape[1]}, but Y has {measures} column(s). "
+            "Give U a row per column of Y and a column per contrast; it may need transposing."
+        )
+    if (elements := c.size * (measures**2 if u is None else u.size)) > MAX_R_ELEMENTS:
         raise WJGLMError(
             f"R would have {elements:,} elements; the limit is {MAX_R_ELEMENTS:,}. "
             "Use fewer contrasts, groups or measures."
         )
-    if u is None:
-        u = np.eye(measures)
-    for kind, contrasts in [("row {} of C", c), ("column {} of U", u.T)]:
-        for i, weights in enumerate(contrasts, start=1):
-            check_magnitude(kind.format(i), weights)
-    # Adding 0 turns the -0.0 that kron makes into 0.0.
-    return Design(c, u, y, nx, r=np.kron(c, u.T).astype(float, copy=False) + 0.0)
+    vectors = {"column {} of Y": y.T, "row {} of C": c, "column {} of U": () if u is None else u.T}
+    for kind, each in vectors.items():
+        for i, values in enumerate(each, start=1):
+            check_magnitude(kind.format(i), values)
