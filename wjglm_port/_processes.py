@@ -40,6 +40,10 @@ def in_background(work: Callable[[int], _Part], parts: int) -> Iterator[Callable
     def help_out() -> None:
         # Whatever goes wrong there, `finish` does the part again here, and reports any error.
         with suppress(Exception), processes(1) as pool:
+            if hasattr(
+                signal, "pthread_sigmask"
+            ):  # The process then ignores Ctrl-C from its start.
+                signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
             while waiting:
                 part = waiting.popleft()
                 done[part] = pool.submit(work, part).result()

@@ -160,3 +160,18 @@ def test_means_of_whole_numbers_are_rounded_once(g):
     y = np.random.default_rng(0).integers(-5, 40, size=(2000, 11, 1))
     kept = np.sort(y, axis=1)[:, g : 11 - g]
     assert_array_equal(mnmod(y, 1, [11], g / 10).muhat, kept.sum(axis=1) / (11 - 2 * g))
+
+
+@pytest.mark.parametrize("opt1", [0, 1])
+def test_a_missing_score_is_not_trimmed_as_the_largest(opt1):
+    means = mnmod([1, 2, np.nan, 4, 9, 2, 4, 6, 8, 10], opt1, [5, 5])
+    assert_array_equal(means.muhat, [np.nan, 6])
+    assert opt1 or means.yt[0] == 1
+
+
+def test_inputs_of_another_shape_are_refused():
+    means = mnmod(ADHD[0], 0, ADHD[1])
+    with pytest.raises(wj.WJGLMError, match="BHATW must be 2 x 4"):
+        sigmod(means.yt, means.muhat[:, None], means.df, ADHD[1])
+    with pytest.raises(wj.WJGLMError, match="R has 2 columns, but MUHAT has 8"):
+        bootstat(ADHD[0], 0, [1, -1], ADHD[1])

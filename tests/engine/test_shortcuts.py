@@ -9,7 +9,7 @@ from tests import textbook
 from tests.examples import omnibus
 from wjglm_port import engine
 from wjglm_port.core import mnmod, resampling, sigmod, testmod
-from wjglm_port.core.bootstat import estimate
+from wjglm_port.core.estimates import estimate
 
 # Short and long groups; few and many subjects in all; few and many measures.
 SHAPES = [([7, 12], 1), ([255, 5], 3), ([256, 4], 1), ([60] * 9, 2), ([600, 9], 7), ([40, 45], 18)]

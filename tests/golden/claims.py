@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from wjglm_port import core, engine
-from wjglm_port.core.bootstat import estimate
+from wjglm_port.core.estimates import estimate
 from wjglm_port.core.testmod import wald_form
 from wjglm_port.streams import permutations
 from wjglm_port.verify.claims.schema import published, read_claims

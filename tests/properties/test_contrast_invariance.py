@@ -1,11 +1,13 @@
 """What must not change the test: the basis and scale of contrasts, the order, and the units."""
 
 import numpy as np
+import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 
-from tests.examples import cases, mixing, summary
+import wjglm_port as wj
+from tests.examples import cases, mixing, omnibus, summary
 
 
 def assert_same_test(one, other, rtol=1e-9):
@@ -77,3 +79,33 @@ def test_no_trimming_is_least_squares(case):
     trimmed, plain = case.run(per=0, **options), case.run(opt1=0, per=0.2, **options)
     assert summary(trimmed) == summary(plain)
     assert_array_equal(trimmed.fmat, plain.fmat)
+
+
+@pytest.mark.filterwarnings("ignore::wjglm_port.WJGLMWarning")
+@pytest.mark.parametrize("offset", [20_240_100, 1e8, 1.7e9])
+def test_an_offset_splits_no_tie_of_whole_numbers(offset):
+    """Dates and time stamps are stored exactly, but their means are not."""
+
+    def conclusions(y):
+        inputs, options = (y, [5, 5], [1, -1], omnibus(3).T), {"numsim": 99, "seed": 1}
+        model = wj.Model.from_wide(
+            dict(zip("abc", y.T, strict=True), g=[0] * 5 + [1] * 5), list("abc"), "t", "g"
+        )
+        family, pairs = (
+            wj.bootcom(*inputs, **options),
+            model.pairwise("g:t", bootstrap=99, rng=1).table,
+        )
+        tests = [
+            wj.wjglm(*inputs, opt2=1, **options).pvalue,
+            *model.omnibus(bootstrap=99, rng=1).table.pvalue,
+        ]
+        return [
+            *tests,
+            *family.pvalue_adjusted,
+            *family.significant,
+            *pairs.pvalue,
+            *pairs.significant,
+        ]
+
+    for y in np.random.default_rng(0).integers(0, 3, (25, 10, 3)).astype(float):
+        assert_array_equal(conclusions(y + offset), conclusions(y))

@@ -32,14 +32,19 @@ def by_theory(fstat: Floats, df1: int, df2: Floats, adjust: str, alpha: float) -
     return _adjusted(np.asarray(fdtrc(df1, df2, fstat)), np.asarray(critical), adjust, alpha)
 
 
-def by_resampling(fstat: Floats, distributions: Floats, adjust: str, alpha: float) -> Decisions:
-    """Refer each statistic to its row of `distributions`, which are sorted in place."""
+def by_resampling(
+    fstat: Floats, most: Floats, distributions: Floats, adjust: str, alpha: float
+) -> Decisions:
+    """Refer each statistic to its row of `distributions`, which are sorted in place.
+
+    Rounding leaves a statistic anywhere from `fstat` to `most`.
+    """
     maxima = distributions.max(axis=0, keepdims=True)
     pvalue, critical = refer_to(distributions, fstat, alpha_each(alpha, adjust, len(fstat)))
     if adjust != "max":
         return _adjusted(pvalue, critical, adjust, alpha, distributions)
     critical = np.repeat(refer_to(maxima, fstat[:1], alpha)[1], len(fstat))  # BOOTCOM
-    adjusted, significant = proportion_reaching(maxima[0], fstat), tie_ceiling(fstat) >= critical
+    adjusted, significant = proportion_reaching(maxima[0], fstat), tie_ceiling(most) >= critical
     reference = np.broadcast_to(maxima, distributions.shape)
     return Decisions(pvalue, adjusted, significant, critical, reference)
 

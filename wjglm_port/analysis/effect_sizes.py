@@ -18,7 +18,7 @@ from wjglm_port.analysis.resampling import Bootstrap, Resampled
 from wjglm_port.analysis.result import Result, assemble
 from wjglm_port.analysis.sample import Sample
 from wjglm_port.analysis.standardizers import Standardizer
-from wjglm_port.core.bootstat import Estimates
+from wjglm_port.core.estimates import Estimates
 from wjglm_port.core.resampling import interval_ranks
 from wjglm_port.core.wjeffsz import standardize, winsorized_normal_sd
 from wjglm_port.design.effects import Effects, Hypotheses

@@ -25,6 +25,7 @@ from wjglm_port.analysis.inference import (
     estimates_and_errors,
     null_distributions,
     observe,
+    tied_with,
     warn_of_singular_resamples,
 )
 from wjglm_port.analysis.resampling import Bootstrap, Resampled
@@ -70,7 +71,7 @@ def family(
     if bootstrap:
         distributions, singular = null_distributions(sample, [tested], bootstrap)
         bootstrap.check_tail(alpha_each(alpha, adjust, members))
-        decided = by_resampling(fstat, distributions, adjust, alpha)
+        decided = by_resampling(*tied_with(sample, tested), distributions, adjust, alpha)
         remedy = _OWN_CRITICAL_VALUES * (adjust == "max" and members > 1)
         warn_of_singular_resamples(kept.labels, distributions, singular, decided.critical, remedy)
         assert decided.reference is not None

@@ -13,8 +13,8 @@ from wjglm_port._labels import listed
 from wjglm_port.analysis.gaps import Gaps, UndefinedError
 from wjglm_port.analysis.resampling import Bootstrap
 from wjglm_port.analysis.sample import Sample
-from wjglm_port.core.bootstat import Estimates
-from wjglm_port.core.precision import stable_members
+from wjglm_port.core.estimates import Estimates
+from wjglm_port.core.precision import stable_members, tie_range
 from wjglm_port.core.resampling import critical_rank, proportion_reaching
 from wjglm_port.core.singular import Wording, check_conditioning, check_subjects
 from wjglm_port.core.testmod import Statistic, testmod
@@ -61,6 +61,14 @@ def observe(sample: Sample, hypotheses: Hypotheses, null: Floats | None = None) 
         if statistic.singular.any():
             raise WJGLMError("null is so large that the data vanish beside it. Check its units.")
     return Tested(hypotheses, members, statistic, gaps)
+
+
+def tied_with(sample: Sample, tested: Tested) -> tuple[Floats, Floats]:
+    """Return the least and the greatest resampled statistic that ties with each observed one."""
+    estimates = sample.estimates
+    return tie_range(
+        tested.statistic.fstat, tested.hypotheses.r, estimates.muhat, estimates.covariances.blocks
+    )
 
 
 def observe_each(sample: Sample, hypotheses: Sequence[Hypotheses]) -> tuple[list[Tested], Gaps]:

@@ -10,6 +10,7 @@ from wjglm_port.analysis.inference import (
     null_distributions,
     observe_each,
     refer_to,
+    tied_with,
     warn_of_singular_resamples,
 )
 from wjglm_port.analysis.resampling import Bootstrap, Resampled
@@ -45,7 +46,9 @@ def omnibus(
     if bootstrap:
         distributions, singular = null_distributions(sample, tested, bootstrap)
         bootstrap.check_tail(alpha)
-        pvalue, critical = refer_to(distributions, fstat, alpha)
+        pvalue, critical = refer_to(
+            distributions, np.concatenate([tied_with(sample, x)[0] for x in tested]), alpha
+        )
         warn_of_singular_resamples(labels, distributions, singular, critical)
         columns |= {"pvalue": gaps.fill(pvalue), "critical_value": gaps.fill(critical)}
         resampled = Resampled("F", labels, distributions, fstat, critical[:, None])

@@ -14,7 +14,7 @@ from wjglm_port import engine
 from wjglm_port._arguments import MAX_R_ELEMENTS, Floats, Integers, whole_number
 from wjglm_port._errors import WJGLMError, warn
 from wjglm_port.analysis.sample import Sample
-from wjglm_port.core.bootstat import Estimates
+from wjglm_port.core.estimates import Estimates
 from wjglm_port.core.resampling import MAX_RESAMPLES
 from wjglm_port.streams import RStream, SasStream, Stream
 

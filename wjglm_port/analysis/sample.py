@@ -8,7 +8,7 @@ import numpy as np
 from wjglm_port._arguments import Floats, Integers, trim_proportion
 from wjglm_port._errors import WJGLMError, warn
 from wjglm_port._labels import counted, in_words, listed
-from wjglm_port.core.bootstat import Estimates, estimate
+from wjglm_port.core.estimates import Estimates, estimate
 from wjglm_port.core.mnmod import trimmed_count
 from wjglm_port.core.precision import cell_ranges, standard_errors
 from wjglm_port.core.sigmod import from_products

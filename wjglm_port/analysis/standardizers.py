@@ -11,7 +11,7 @@ from wjglm_port._errors import WJGLMError
 from wjglm_port._labels import label, listed
 from wjglm_port._options import as_word
 from wjglm_port.analysis.sample import Sample
-from wjglm_port.core.bootstat import Estimates
+from wjglm_port.core.estimates import Estimates
 from wjglm_port.core.wjeffsz import cell_sds
 from wjglm_port.design.layout import Layout, Place, place_name
 

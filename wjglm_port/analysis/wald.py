@@ -13,7 +13,7 @@ from wjglm_port.analysis.inference import Tested, observe_each, refer_to
 from wjglm_port.analysis.resampling import Permutations, Resampled
 from wjglm_port.analysis.result import Result, assemble
 from wjglm_port.analysis.sample import Sample
-from wjglm_port.core.bootstat import Estimates, estimate
+from wjglm_port.core.estimates import Estimates, estimate
 from wjglm_port.design.effects import Effect, Effects
 from wjglm_port.engine import Tests
 

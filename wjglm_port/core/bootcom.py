@@ -13,7 +13,7 @@ from wjglm_port.core.bootstat import bootstat
 from wjglm_port.core.initial import initial
 from wjglm_port.core.listing import BootcomResult, ProgramResult, header
 from wjglm_port.core.mnmod import mnmod
-from wjglm_port.core.precision import tie_ceiling
+from wjglm_port.core.precision import tie_ceiling, tie_range
 from wjglm_port.core.resampling import (
     MAX_RESAMPLES,
     chunks,
@@ -72,13 +72,14 @@ def with_critical_value(
 ) -> BootcomResult:
     fmax = sorted_statistics(maxima)
     critv = float(fmax[critical_rank(len(fmax), head._alpha) - 1])
+    least, most = tie_range(tests.fstat, head.r, head.muhat, head._covariances.blocks)
     return BootcomResult(
         **vars(replace(head, singular_resamples=int(np.isinf(fmax).sum()))),
         fstat=tests.fstat,
         df1=np.full(len(tests.fstat), tests.df1),
         df2=tests.df2,
-        significant=tie_ceiling(tests.fstat) >= critv,
-        pvalue_adjusted=proportion_reaching(fmax, tests.fstat),
+        significant=tie_ceiling(most) >= critv,
+        pvalue_adjusted=proportion_reaching(fmax, least),
         critv=critv,
         fmax=fmax,
     )

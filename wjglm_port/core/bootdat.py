@@ -49,5 +49,5 @@ def bootdat(
     row = np.ceil(samp * rval).clip(min=1).astype(int)  # NumPy's uniforms, unlike SAS's, can be 0.
     yb = y.T.take((f + row - 1).T, axis=1).T  # y[f + row - 1], with the resamples side by side
     if bhat is not None:
-        yb -= np.repeat(np.reshape(bhat, (len(nx), y.shape[1])), nx, axis=0)
+        yb -= np.repeat(np.asarray(bhat, float).reshape(len(nx), y.shape[1]), nx, axis=0)
     return Resamples(yb)

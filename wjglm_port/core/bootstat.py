@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 from numpy.typing import ArrayLike
 
-from wjglm_port._arguments import Floats, Integers
+from wjglm_port._arguments import Floats
 from wjglm_port.core.mnmod import mnmod
-from wjglm_port.core.sigmod import Covariances, sigmod
+from wjglm_port.core.sigmod import sigmod
 from wjglm_port.core.testmod import testmod
 
 
@@ -15,20 +15,6 @@ class ResampledStatistic:
     """The output of BOOTSTAT."""
 
     fstatb: Floats
-
-
-@dataclass(frozen=True, eq=False)
-class Estimates:
-    """MUHAT and SIGMA of the data, or of a stack of samples."""
-
-    muhat: Floats
-    covariances: Covariances
-
-
-def estimate(y: Floats, nx: Integers, trim: float) -> Estimates:
-    """Run MNMOD and SIGMOD."""
-    means = mnmod(y, 1, nx, trim)
-    return Estimates(means.muhat, sigmod(means.yt, means.bhatw, means.df, nx))
 
 
 def bootstat(

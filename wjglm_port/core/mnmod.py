@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from wjglm_port._arguments import Floats, Integers, as_columns, group_sizes, switch, trim_proportion
 from wjglm_port._errors import WJGLMError
-from wjglm_port.core.precision import exact_mean
+from wjglm_port.core.precision import exact_mean, middle_scores
 from wjglm_port.core.rounding import sas_int
 
 
@@ -51,11 +51,12 @@ def mnmod(y: ArrayLike, opt1: int, nx: ArrayLike, per: float = 0.2) -> Means:
         g = trimmed_count(samp, per) if opt1 else 0  # Least squares is the case G = 0.
         _check_kept(j, samp, g)
         df.append(samp - 2 * g - 1)
-        trimy = np.sort(nv, axis=-2)[..., g : samp - g, :]
+        trimy = middle_scores(nv, g)
         bhat.append(exact_mean(trimy))  # 2003 paper, eq. 4
-        mint, maxt = trimy[..., :1, :], trimy[..., -1:, :]
-        np.maximum(nv, mint, out=nv)  # NV is the group's part of YT.
-        np.minimum(nv, maxt, out=nv)
+        if g:
+            mint, maxt = trimy[..., :1, :], trimy[..., -1:, :]
+            np.maximum(nv, mint, out=nv)  # NV is the group's part of YT.
+            np.minimum(nv, maxt, out=nv)
         bhatw.append(exact_mean(nv) if g else bhat[-1])  # eq. 5
     return Means(np.stack(bhat, -2), np.stack(bhatw, -2), yt, np.array(df))
 

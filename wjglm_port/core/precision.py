@@ -13,7 +13,7 @@ ILL_CONDITIONED = 1e-9
 
 RESOLUTION = 10 * float(np.finfo(float).eps)  # of a mean; R's t.test draws the same line
 UNDERFLOW = 1e-145  # The square of anything much smaller loses digits.
-_TIE = 1e-9
+_TIE, _TIE_ROUNDING = 1e-9, 2 * float(np.finfo(float).eps)
 _CANCELLED, _NOISE = 1e-9, 1e-14  # in `stable_basis`, of what went into an entry
 
 
@@ -38,8 +38,28 @@ def tie_ceiling(fstat: Floats) -> Floats:
     return (root + _TIE * np.maximum(root, 1)) ** 2
 
 
+def tie_range(fstat: Floats, r: Floats, muhat: Floats, blocks: Floats) -> tuple[Floats, Floats]:
+    """Return how low and how high each member's statistic might be, had MUHAT not been rounded.
+
+    That matters only under an offset of a million standard errors or so, where it splits ties.
+    """
+    r_j = r.reshape(-1, *blocks.shape[:2]).swapaxes(0, 1)
+    se = np.sqrt(np.sum(r_j @ blocks * r_j, axis=(0, 2)))
+    rounding = _TIE_ROUNDING * np.abs(r).reshape(len(se), -1) @ np.abs(muhat)
+    slack = (rounding / se).reshape(len(fstat), -1).sum(axis=1)
+    return np.maximum(np.sqrt(fstat) - slack, 0) ** 2, (np.sqrt(fstat) + slack) ** 2
+
+
+def middle_scores(scores: Floats, g: int) -> Floats:
+    """Sort, and drop `g` from each end. A NaN spoils its column, where it would sort as largest."""
+    ordered = np.sort(scores, axis=-2)
+    if np.isnan(last := ordered[..., -1:, :]).any():
+        ordered = np.where(np.isnan(last), np.nan, ordered)
+    return ordered[..., g : ordered.shape[-2] - g, :]
+
+
 def exact_mean(scores: Floats) -> Floats:
-    """Average over subjects. A constant is its own mean, and an offset costs no digits."""
+    """Average over subjects. A constant is its own mean, and an offset enters only at the end."""
     origin, n = scores[..., 0, :], scores.shape[-2]
     return mean_from(origin, np.einsum("...ik->...k", scores - origin[..., None, :]), n)
 

@@ -49,6 +49,7 @@ def testmod(
     """
     muhat, r, df = np.asarray(muhat, float), np.atleast_2d(np.asarray(r, float)), np.ravel(df)
     blocks = sigma.blocks if isinstance(sigma, Covariances) else _blocks(sigma, len(df))
+    _check_cells(r, muhat)
     groups = list(zip(np.split(r, len(df), axis=-1), np.moveaxis(blocks, -3, 0), df, strict=True))
     r_sigma_r = np.asarray(sum(r_i @ sigma_i @ r_i.mT for r_i, sigma_i, _ in groups))
     root, singular, scaled = inverse_root(r_sigma_r, r, blocks, muhat)  # Its INV is ROOT`*ROOT.
@@ -70,9 +71,16 @@ testmod.__test__ = False  # type: ignore[attr-defined]  # or pytest collects it 
 
 
 def wald_form(fstat: Any, df1: Any, df2: Any) -> Any:
-    """Return TESTMOD's T, given its outputs."""
+    """Return TESTMOD's T, which some other programs print, given its outputs."""
     a = df1 * (df1 + 2) / (3 * df2)
     return fstat * (df1 + 2 * a - 6 * a / (df1 + 2))
+
+
+def _check_cells(r: Floats, muhat: Floats) -> None:
+    if r.shape[-1] != muhat.shape[-1]:
+        raise WJGLMError(
+            f"R has {r.shape[-1]} columns, but MUHAT has {muhat.shape[-1]} cells. Use initial's R."
+        )
 
 
 def _trace(matrices: Floats) -> Floats:

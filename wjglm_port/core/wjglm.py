@@ -14,6 +14,7 @@ from wjglm_port.core.bootstat import bootstat
 from wjglm_port.core.initial import initial
 from wjglm_port.core.listing import ProgramResult, WjglmResult, header
 from wjglm_port.core.mnmod import mnmod
+from wjglm_port.core.precision import tie_range
 from wjglm_port.core.resampling import (
     MAX_RESAMPLES,
     chunks,
@@ -89,7 +90,10 @@ def with_f_test(head: ProgramResult, test: Statistic) -> WjglmResult:
 
 def with_bootstrap(result: WjglmResult, statistics: Sequence[Floats]) -> WjglmResult:
     fmat = sorted_statistics(statistics)
-    pval = proportion_reaching(fmat, np.array(result.fstat)).item()
+    fstat, _ = tie_range(
+        np.array([result.fstat]), result.r, result.muhat, result._covariances.blocks
+    )
+    pval = proportion_reaching(fmat, fstat).item()
     return replace(result, fmat=fmat, pvalue=pval, singular_resamples=int(np.isinf(fmat).sum()))
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from wjglm_port._arguments import Floats, Integers
-from wjglm_port.core.bootstat import Estimates
+from wjglm_port.core.estimates import Estimates
 from wjglm_port.core.mnmod import by_group, trimmed_count
 from wjglm_port.core.precision import mean_from
 from wjglm_port.core.resampling import chunks

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from wjglm_port._arguments import Flags, Floats, Integers
-from wjglm_port.core.bootstat import Estimates
+from wjglm_port.core.estimates import Estimates
 from wjglm_port.core.precision import RESOLUTION, SINGULAR, UNDERFLOW
 from wjglm_port.engine._packing import Packed, pack
 from wjglm_port.engine._stacks import inverse_root, product, sum_of_squares, transposed, unbuffered

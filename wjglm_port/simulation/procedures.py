@@ -16,7 +16,7 @@ from wjglm_port.analysis.noncentral import contrast_limits
 from wjglm_port.analysis.resampling import Permutations
 from wjglm_port.analysis.sample import Sample, from_scores
 from wjglm_port.analysis.wald import anova_type
-from wjglm_port.core.bootstat import Estimates, estimate
+from wjglm_port.core.estimates import Estimates, estimate
 from wjglm_port.core.resampling import interval_ranks, proportion_reaching
 from wjglm_port.core.sigmod import Covariances
 from wjglm_port.core.wjeffsz import standardize
@@ -94,7 +94,7 @@ def _welch_james(setting: Setting, y: Floats, rng: Generator) -> Iterator[Findin
         for i, (sample, bhat) in enumerate(zip(y, estimates.muhat, strict=True)):
             nulls = setting.bootstrap(sample, bhat, lambda *x: setting.test(*x).fstat, rng)
             for test, null, (rejected, critical) in zip(tests, nulls, decisions, strict=True):
-                decided = by_resampling(test.fstat[:, i], null, *rule)
+                decided = by_resampling(test.fstat[:, i], test.fstat[:, i], null, *rule)
                 rejected[:, i], critical[:, i] = decided.significant, decided.critical
     else:
         theory = (by_theory(x.fstat, x.df1, x.df2, *rule) for x in tests)

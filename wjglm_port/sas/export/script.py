@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from wjglm_port._arguments import Floats
-from wjglm_port.core.bootstat import estimate
+from wjglm_port.core.estimates import estimate
 from wjglm_port.design.question import Question, Scores
 from wjglm_port.sas.export import inner_modules, main_modules, spelling
 

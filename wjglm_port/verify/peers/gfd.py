@@ -7,7 +7,7 @@ import numpy as np
 
 from wjglm_port.analysis.model import Model
 from wjglm_port.analysis.result import Result
-from wjglm_port.core.bootstat import estimate
+from wjglm_port.core.estimates import estimate
 from wjglm_port.core.resampling import proportion_reaching
 from wjglm_port.engine import Tests
 from wjglm_port.streams import RStream, permutations

@@ -10,7 +10,7 @@ from scipy.special import chdtri, erf, fdtrc, stdtrit
 from wjglm_port._arguments import Floats
 from wjglm_port.analysis.model import Model
 from wjglm_port.core import mnmod, testmod
-from wjglm_port.core.bootstat import estimate
+from wjglm_port.core.estimates import estimate
 from wjglm_port.core.testmod import Statistic, wald_form
 from wjglm_port.verify.peers.differences import Difference, Expected, Table, or_like
 from wjglm_port.verify.peers.records import PeerCall, PeerDesign
