@@ -6,6 +6,7 @@ from collections import deque
 from collections.abc import Callable, Iterator
 from concurrent.futures import Executor
 from contextlib import contextmanager, suppress
+from multiprocessing import resource_tracker
 from typing import TypeVar
 
 import loky
@@ -40,10 +41,7 @@ def in_background(work: Callable[[int], _Part], parts: int) -> Iterator[Callable
     def help_out() -> None:
         # Whatever goes wrong there, `finish` does the part again here, and reports any error.
         with suppress(Exception), processes(1) as pool:
-            if hasattr(
-                signal, "pthread_sigmask"
-            ):  # The process then ignores Ctrl-C from its start.
-                signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+            _block_interrupts()
             while waiting:
                 part = waiting.popleft()
                 done[part] = pool.submit(work, part).result()
@@ -69,3 +67,10 @@ def in_background(work: Callable[[int], _Part], parts: int) -> Iterator[Callable
         yield finish
     finally:
         stop()
+
+
+def _block_interrupts() -> None:
+    """Make the processes that this thread starts ignore Ctrl-C even before their initializer."""
+    if hasattr(signal, "pthread_sigmask"):
+        resource_tracker.ensure_running()  # Starting it later would lift the block.
+        signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
